@@ -1,0 +1,1 @@
+"""Plain NumPy versions of the fast kernels, written to be read."""

@@ -1,0 +1,34 @@
+"""A streaming SD-to-HD video upscaler. The names in `__all__` are the whole public interface."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from vidinterp._errors import OptionError, VidinterpError
+from vidinterp._version import __version__
+
+if TYPE_CHECKING:
+    from vidinterp._api import upscale
+    from vidinterp._picture.planes import double, resize
+    from vidinterp._pipeline.report import Report
+
+__all__ = ["OptionError", "Report", "VidinterpError", "__version__", "double", "resize", "upscale"]
+
+# Imported on first use: numba and av are slow to load, and most commands need one or neither.
+_HOMES = {
+    "Report": "_pipeline.report",
+    "double": "_picture.planes",
+    "resize": "_picture.planes",
+    "upscale": "_api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

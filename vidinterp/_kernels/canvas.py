@@ -1,0 +1,55 @@
+"""Planes with spare memory on every side, so that kernels need no border cases.
+
+A canvas is a view of the picture alone. Kernels may read and write `MARGIN` samples around it,
+and a further `SLACK` to the right, where the last vector of a row ends.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Plane = NDArray[Any]
+Shape = tuple[int, int]  # rows, columns
+
+MARGIN = 16
+SLACK = 192
+ALIGNMENT = 64
+
+
+def sample_type(depth: int) -> np.dtype[Any]:
+    return np.dtype(np.uint8 if depth == 8 else np.uint16)
+
+
+def _stride(columns: int) -> int:
+    return ALIGNMENT + -(-(columns + MARGIN + SLACK) // ALIGNMENT) * ALIGNMENT
+
+
+def canvas_bytes(shape: Shape, dtype: DTypeLike) -> int:
+    return (shape[0] + 2 * MARGIN) * _stride(shape[1]) * np.dtype(dtype).itemsize
+
+
+def canvas_in(memory: Plane, shape: Shape, dtype: DTypeLike) -> Plane:
+    """Lay a canvas over the first `canvas_bytes` of `memory`."""
+    rows, columns = shape
+    whole = memory[: canvas_bytes(shape, dtype)].view(dtype).reshape(-1, _stride(columns))
+    return whole[MARGIN : MARGIN + rows, ALIGNMENT : ALIGNMENT + columns]
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Plane:
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + ALIGNMENT, np.uint8)
+    start = -memory.ctypes.data % ALIGNMENT
+    return memory[start : start + size].view(dtype).reshape(shape)
+
+
+def new_canvas(shape: Shape, dtype: DTypeLike) -> Plane:
+    return canvas_in(aligned_zeros((canvas_bytes(shape, dtype),), np.uint8), shape, dtype)
+
+
+def as_canvas(plane: Plane) -> Plane:
+    canvas = new_canvas((plane.shape[0], plane.shape[1]), plane.dtype)
+    canvas[:] = plane
+    return canvas

@@ -1,0 +1,137 @@
+"""Multiply-adds on pairs of 16-bit numbers: the only code that knows an instruction set.
+
+A "pair" is a 32-bit lane that holds two signed 16-bit numbers. Each operation uses the x86
+instruction where the CPU has it, and otherwise plain LLVM that means the same.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from vidinterp._kernels.vector_type import FEATURES, VECTOR_BYTES, VectorType, shuffle
+from vidinterp._kernels.vectors import LANES_16, LANES_32, Typed, address, call, operation
+
+WORDS, PAIRS = VectorType(types.int16), VectorType(types.int32)
+_WIDE = ir.VectorType(ir.IntType(32), LANES_16)
+_X86 = {64: "llvm.x86.avx512.{}.512", 32: "llvm.x86.avx2.{}"}.get(VECTOR_BYTES)
+_HAS_VNNI = VECTOR_BYTES == 64 and "avx512vnni" in FEATURES
+
+# How far apart the pairs that one `pick` fetches may begin.
+PICK_SPAN = {64: 31, 32: 8}.get(VECTOR_BYTES, 1 << 14)
+REGISTERS = 32 if VECTOR_BYTES == 64 or "neon" in FEATURES else 16
+
+
+@operation
+def dot(total: VectorType, left: VectorType, right: VectorType) -> Typed:
+    """total + the two products of each pair."""
+
+    def emit(context: Any, builder: Any, sums: Any, *factors: Any) -> Any:
+        if _HAS_VNNI:
+            return call(builder, "llvm.x86.avx512.vpdpwssd.512", PAIRS.llvm, sums, *factors)
+        words = [builder.bitcast(factor, WORDS.llvm) for factor in factors]
+        if _X86:
+            name = _X86.format("pmaddw.d" if VECTOR_BYTES == 64 else "pmadd.wd")
+            return builder.add(sums, call(builder, name, PAIRS.llvm, *words))
+        products = builder.mul(*(builder.sext(each, _WIDE) for each in words))
+        halves = (shuffle(builder, products, products, list(range(k, LANES_16, 2))) for k in (0, 1))
+        return builder.add(sums, builder.add(*halves))
+
+    return PAIRS, emit
+
+
+def _in_blocks(blocks: list[list[int]]) -> list[int]:
+    return [lane for block in blocks for lane in block]
+
+
+@operation
+def pair_up(first: VectorType, second: VectorType) -> Typed:
+    """Two vectors of 16-bit lanes as two vectors of pairs, in the order that `narrow` undoes."""
+
+    def emit(context: Any, builder: Any, a: Any, b: Any) -> Any:
+        halves = []
+        for half in (0, 4):  # x86 shuffles are cheap within 128-bit blocks
+            order = [[k, k + LANES_16] for block in range(half, LANES_16, 8) for k in range(block, block + 4)]
+            halves.append(builder.bitcast(shuffle(builder, a, b, _in_blocks(order)), PAIRS.llvm))
+        return cgutils.pack_array(builder, halves)
+
+    return types.UniTuple(PAIRS, 2), emit
+
+
+def _narrow(builder: Any, low: Any, high: Any) -> Any:
+    if _X86:
+        return call(builder, _X86.format("packssdw"), WORDS.llvm, low, high)
+    order = [list(range(k + side, k + side + 4)) for k in range(0, LANES_32, 4) for side in (0, LANES_32)]
+    both = shuffle(builder, low, high, _in_blocks(order))
+    for symbol, bound in (("<", 32767), (">", -32768)):
+        limit = _WIDE([bound] * LANES_16)
+        both = builder.select(builder.icmp_signed(symbol, both, limit), both, limit)
+    return builder.trunc(both, WORDS.llvm)
+
+
+@operation
+def narrow(low: VectorType, high: VectorType) -> Typed:
+    """Sums made from `pair_up`'s two vectors, saturated to 16 bits and back in order."""
+    return WORDS, lambda context, builder, a, b: _narrow(builder, a, b)
+
+
+@operation
+def narrow_alternating(first: VectorType, second: VectorType) -> Typed:
+    """Lanes of two vectors in turn, saturated to 16 bits."""
+
+    def emit(context: Any, builder: Any, a: Any, b: Any) -> Any:
+        packed = _narrow(builder, a, b)
+        order = [[k, k + 4] for block in range(0, LANES_16, 8) for k in range(block, block + 4)]
+        return shuffle(builder, packed, packed, _in_blocks(order))
+
+    return WORDS, emit
+
+
+@operation
+def scale(words: VectorType, fractions: VectorType) -> Typed:
+    """words * fractions / 32768, rounded."""
+
+    def emit(context: Any, builder: Any, *factors: Any) -> Any:
+        if _X86:
+            return call(builder, _X86.format("pmul.hr.sw"), WORDS.llvm, *factors)
+        product = builder.mul(*(builder.sext(factor, _WIDE) for factor in factors))
+        rounded = builder.ashr(builder.add(product, _WIDE([1 << 14] * LANES_16)), _WIDE([15] * LANES_16))
+        return builder.trunc(rounded, WORDS.llvm)
+
+    return WORDS, emit
+
+
+def pick_selector(offsets: Any) -> Any:
+    """Encode, for `pick`, an array of where each lane's pair begins."""
+    if VECTOR_BYTES == 64:
+        return offsets | (offsets + 1) << 16
+    return offsets // 2 + offsets % 2 * 4 if VECTOR_BYTES == 32 else offsets
+
+
+@operation
+def pick(plane: Any, row: Any, column: Any, selector: VectorType) -> Typed:
+    """For each lane, the two neighbouring 16-bit samples at its own offset from `column`."""
+
+    def emit(context: Any, builder: Any, array: Any, y: Any, x: Any, control: Any) -> Any:
+        def fetch(offset: Any, kind: Any) -> Any:
+            place = builder.add(builder.sext(x, cgutils.intp_t), builder.sext(offset, cgutils.intp_t))
+            return builder.load(address(context, builder, plane, array, y, place, kind), align=1)
+
+        if VECTOR_BYTES == 64:
+            window, order = fetch(cgutils.intp_t(0), WORDS.llvm), builder.bitcast(control, WORDS.llvm)
+            picked = call(builder, "llvm.x86.avx512.permvar.hi.512", WORDS.llvm, window, order)
+            return builder.bitcast(picked, PAIRS.llvm)
+        if VECTOR_BYTES == 32:  # four pairs that begin at even samples, then four at odd ones
+            even, odd = (fetch(cgutils.intp_t(k), ir.VectorType(ir.IntType(32), 4)) for k in (0, 1))
+            window = shuffle(builder, even, odd, list(range(8)))
+            return call(builder, "llvm.x86.avx2.permd", PAIRS.llvm, window, control)
+        picked = PAIRS.llvm(ir.Undefined)
+        for lane in map(cgutils.int32_t, range(LANES_32)):
+            pair = fetch(builder.extract_element(control, lane), cgutils.int32_t)
+            picked = builder.insert_element(picked, pair, lane)
+        return picked
+
+    return PAIRS, emit

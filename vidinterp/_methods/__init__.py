@@ -1,0 +1,1 @@
+"""One interpolator a file, and the table that lists them."""

@@ -1,0 +1,72 @@
+"""What an interpolator is: a record in the table, and a module that builds its doubler."""
+
+from __future__ import annotations
+
+import importlib
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from vidinterp._errors import OptionError
+
+if TYPE_CHECKING:
+    from vidinterp._kernels.canvas import Plane, Shape
+
+# Reads a canvas whose margin is filled, and writes a canvas twice its size.
+Doubler = Callable[["Plane", "Plane"], None]
+
+
+class Doubling(NamedTuple):
+    """The planes that a doubler will be given."""
+
+    shape: Shape
+    depth: int
+    as_published: bool = False  # round as the paper does, even where that darkens
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: float
+    lowest: float
+    highest: float
+    meaning: str
+
+    def parse(self, given: object) -> float:
+        whole = isinstance(self.default, int)
+        try:
+            value = float(str(given))
+        except ValueError:
+            value = math.nan
+        if not self.lowest <= value <= self.highest or (whole and not value.is_integer()):
+            kind = "a whole number" if whole else "a number"
+            raise OptionError(
+                f"{self.name} must be {kind} from {self.lowest:g} to {self.highest:g}, not {given!r}"
+            )
+        return int(value) if whole else value
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    summary: str
+    builder: str | None = None  # "module:function"; None for a baseline, which is the resampler alone
+    centred: bool = False  # False: source pixels land on the even output positions
+    parameters: tuple[Parameter, ...] = ()
+    slow: bool = False  # worth a worker on every core
+    model_reader: str | None = None  # "module:function" that checks a user's model file and loads it
+    arguments: Mapping[str, Any] = field(default_factory=dict)  # for the builder, beside the parameters
+
+    def doubler(self, doubling: Doubling) -> Doubler:
+        assert self.builder
+        defaults = {parameter.name: parameter.default for parameter in self.parameters}
+        built: Doubler = resolve(self.builder)(doubling, **{**defaults, **self.arguments})
+        return built
+
+
+def resolve(reference: str) -> Callable[..., Any]:
+    """Import late, so that listing the methods does not load numba."""
+    module, function = reference.split(":")
+    found: Callable[..., Any] = getattr(importlib.import_module(f"{__package__}.{module}"), function)
+    return found

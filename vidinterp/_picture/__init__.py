@@ -1,0 +1,1 @@
+"""Geometry, resampling and colour: planes in, planes out."""

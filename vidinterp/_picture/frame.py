@@ -1,0 +1,56 @@
+"""Upscale a whole frame: colour, then luma by the method and chroma by bicubic."""
+
+from __future__ import annotations
+
+from vidinterp._kernels.canvas import Plane
+from vidinterp._picture.colour import ColourConverter, needs_conversion
+from vidinterp._picture.layout import Layout, Sampling
+from vidinterp._picture.luma import luma_scaler
+from vidinterp._picture.recipe import Recipe
+from vidinterp._picture.resample import Resampler
+from vidinterp._picture.taps import Axis, filter_taps
+
+
+class FrameScaler:
+    """Built once for a source layout. A call overwrites the source's canvases."""
+
+    def __init__(self, source: Layout, recipe: Recipe) -> None:
+        output, (left, top, width, height) = recipe.output, recipe.picture
+        assert output.chroma
+        self._colour = (
+            ColourConverter(source, output.matrix) if needs_conversion(source, output.matrix) else None
+        )
+        self._steps = [
+            luma_scaler(
+                recipe.method, recipe.sharpness, source.shapes[0], source.depth, (height, width), output.depth
+            )
+        ]
+        if source.chroma:
+            axes = map(_chroma_axis, source.shapes[0], source.chroma, (height, width), output.chroma)
+            down, across = (filter_taps("bicubic", axis) for axis in axes)
+            self._steps += [Resampler(source.shapes[1], down, across, source.depth, output.depth)] * 2
+        chroma_steps = output.chroma[0].step, output.chroma[1].step
+        self._areas = [
+            (slice(top // down, (top + height) // down), slice(left // across, (left + width) // across))
+            for down, across in ((1, 1), chroma_steps, chroma_steps)
+        ]
+        self._black = [level << output.depth - 8 for level in (16, 128, 128)]
+        self._needs_black = not source.chroma or (width, height) != (output.width, output.height)
+
+    def __call__(self, source: list[Plane], out: list[Plane]) -> None:
+        if self._colour:
+            self._colour(source)
+        if self._needs_black:
+            for plane, level in zip(out, self._black, strict=True):
+                plane.fill(level)
+        for step, plane, target, area in zip(
+            self._steps, source, out, self._areas, strict=False
+        ):  # grey has one
+            step(plane, target[area])
+
+
+def _chroma_axis(luma_count: int, chroma: Sampling, out_luma_count: int, out_chroma: Sampling) -> Axis:
+    """Follow each output chroma sample through the luma grids to the source's chroma grid."""
+    luma = Axis.spanning(luma_count, out_luma_count)
+    first = (luma.first + luma.step * out_chroma.first - chroma.first) / chroma.step
+    return Axis(out_luma_count // out_chroma.step, first, luma.step * out_chroma.step / chroma.step)

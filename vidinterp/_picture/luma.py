@@ -1,0 +1,61 @@
+"""Take a luma plane to any size with one method: double, finish, and again if it is still small."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from vidinterp._kernels.canvas import Plane, Shape, new_canvas, sample_type
+from vidinterp._kernels.margins import extend_edges
+from vidinterp._methods.method import Doubling, Method
+from vidinterp._picture.finish import finish
+from vidinterp._picture.resample import Resampler
+from vidinterp._picture.taps import Axis, filter_taps
+
+PlaneStep = Callable[[Plane, Plane], None]  # reads a canvas, writes a plane
+
+DOUBLE_AGAIN_ABOVE = 3.2  # below this ratio, most of a second doubling would be thrown away
+
+
+def luma_scaler(
+    method: Method, sharpness: float, shape: Shape, depth: int, out_shape: Shape, out_depth: int
+) -> PlaneStep:
+    sides = list(zip(shape, out_shape, strict=True))
+    if not method.builder or all(out <= side for side, out in sides):
+        name = "lanczos" if method.builder else method.name
+        down, across = (filter_taps(name, Axis.spanning(side, out)) for side, out in sides)
+        return Resampler(shape, down, across, depth, out_depth)
+    doubled_shape = (2 * shape[0], 2 * shape[1])
+    if all(out > DOUBLE_AGAIN_ABOVE * side for side, out in sides):
+        return _chain(
+            luma_scaler(method, sharpness, shape, depth, doubled_shape, depth),
+            new_canvas(doubled_shape, sample_type(depth)),
+            luma_scaler(method, min(sharpness, 1), doubled_shape, depth, out_shape, out_depth),
+        )
+    down, across = (finish(method, sharpness, 2 * side, out) for side, out in sides)
+    return _chain(
+        doubling_step(method, Doubling(shape, depth)),
+        new_canvas(doubled_shape, sample_type(depth)),
+        Resampler(doubled_shape, down, across, depth, out_depth),
+    )
+
+
+def doubling_step(method: Method, doubling: Doubling) -> PlaneStep:
+    """The method's own 2x, from canvas to canvas. Baselines keep source pixels on even positions."""
+    if not method.builder:
+        down, across = (filter_taps(method.name, Axis(2 * side, 0, 0.5)) for side in doubling.shape)
+        return Resampler(doubling.shape, down, across, doubling.depth, doubling.depth)
+    doubler = method.doubler(doubling)
+
+    def step(source: Plane, out: Plane) -> None:
+        extend_edges(source)
+        doubler(source, out)
+
+    return step
+
+
+def _chain(first: PlaneStep, between: Plane, second: PlaneStep) -> PlaneStep:
+    def both(source: Plane, out: Plane) -> None:
+        first(source, between)
+        second(between, out)
+
+    return both

@@ -1,0 +1,76 @@
+"""The public functions on single planes. They check their arguments; the kernels do not."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+
+import numpy as np
+
+from vidinterp._errors import OptionError
+from vidinterp._kernels.canvas import Plane, as_canvas, new_canvas
+from vidinterp._methods.method import Doubling, Method
+from vidinterp._methods.table import DEFAULT_METHOD, choose
+from vidinterp._options import DEFAULT_SHARPNESS, check_sharpness, check_size
+from vidinterp._picture.luma import doubling_step, luma_scaler
+
+
+def double(
+    plane: Plane,
+    method: str | Method = DEFAULT_METHOD,
+    *,
+    depth: int | None = None,
+    params: Mapping[str, object] | None = None,
+    model: str | os.PathLike[str] | None = None,
+) -> Plane:
+    """Return `plane` at twice the size, as the method's paper defines it and on its own grid.
+
+    Most methods keep source pixels on the even positions, which shifts the picture by half an
+    output pixel. Use `resize` for real pictures.
+
+    `plane` is a 2-D uint8 or uint16 array, and `depth` the bits in use (by default, all of them).
+    """
+    chosen, depth = choose(method, params, model), checked_depth(plane, depth)
+    rows, columns = plane.shape
+    out = new_canvas((2 * rows, 2 * columns), plane.dtype)
+    doubling_step(chosen, Doubling((rows, columns), depth, as_published=True))(as_canvas(plane), out)
+    return out.copy()
+
+
+def resize(
+    plane: Plane,
+    size: tuple[int, int],
+    method: str | Method = DEFAULT_METHOD,
+    *,
+    sharpness: float = DEFAULT_SHARPNESS,
+    depth: int | None = None,
+    params: Mapping[str, object] | None = None,
+    model: str | os.PathLike[str] | None = None,
+) -> Plane:
+    """Return `plane` at `size` (width, height), with centres aligned, as video's luma is scaled."""
+    chosen, depth = choose(method, params, model), checked_depth(plane, depth)
+    width, height = check_size(size)
+    rows, columns = plane.shape
+    scale = luma_scaler(chosen, check_sharpness(sharpness), (rows, columns), depth, (height, width), depth)
+    out = np.empty((height, width), plane.dtype)
+    scale(as_canvas(plane), out)
+    return out
+
+
+def checked_depth(plane: Plane, depth: int | None) -> int:
+    if not isinstance(plane, np.ndarray) or plane.ndim != 2 or not plane.size:
+        raise OptionError(
+            "the plane must be a 2-D NumPy array with pixels in it; pass channels one at a time"
+        )
+    if plane.dtype not in (np.uint8, np.uint16):
+        raise OptionError(f"the plane is {plane.dtype}; convert it to uint8 or uint16")
+    allowed = range(8, 9) if plane.dtype == np.uint8 else range(9, 17)
+    if depth is None:
+        return allowed[-1]
+    if depth not in allowed:
+        raise OptionError(
+            f"depth {depth!r} does not suit {plane.dtype}; uint8 holds 8 bits and uint16 9 to 16"
+        )
+    if int(plane.max()) >> int(depth):
+        raise OptionError(f"the plane has values that need more than {depth} bits; pass its true depth")
+    return int(depth)
