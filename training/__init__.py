@@ -1,0 +1,1 @@
+"""Scripts that make the fitted numbers which ship in the package."""

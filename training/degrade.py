@@ -1,0 +1,73 @@
+"""Turn sharp shots into what an SD file holds: halved, sometimes noisy, usually compressed."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from pathlib import Path
+
+import av
+import numpy as np
+from PIL import Image
+
+from training.material import FRAMES, SIDE, Shot, shots
+
+HALF = SIDE // 2
+KERNELS = {"pillow": 0.6, "BICUBIC": 0.29, "LANCZOS": 0.05, "SPLINE": 0.02, "AREA": 0.03, "BILINEAR": 0.01}
+CODECS = {"clean": 0.42, "libx264": 0.3, "mpeg2video": 0.21, "mpeg4": 0.07}
+NOISY_SHARE = 0.25
+
+
+def pairs(folder: Path, seed: int, *, validation: bool, each: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return degraded pictures and their truths, as two stacks of uint8 planes."""
+    rng = np.random.default_rng([seed, validation])
+    small, truth = [], []
+    for shot in shots(folder, rng, validation=validation, each=each):
+        index = 0 if rng.random() < 0.1 else FRAMES - 1
+        if shot[index].std() > 3:
+            small.append(_degrade(shot, rng)[index])
+            truth.append(shot[index])
+    return np.stack(small), np.stack(truth)
+
+
+def _degrade(shot: Shot, rng: np.random.Generator) -> Shot:
+    kernel, codec = (rng.choice(list(mix), p=list(mix.values())) for mix in (KERNELS, CODECS))
+    frames = [_halve(frame, str(kernel)) for frame in shot]
+    if rng.random() < NOISY_SHARE * (0.4 if codec == "clean" else 1):
+        sigma = rng.uniform(0.5, 4)
+        noisy = (frame + rng.normal(0, sigma, frame.shape) for frame in frames)
+        frames = [np.clip(np.rint(frame), 0, 255).astype(np.uint8) for frame in noisy]
+    return frames if codec == "clean" else _compress(frames, str(codec), rng)
+
+
+def _as_frame(luma: np.ndarray) -> av.VideoFrame:
+    grey = np.full((len(luma) // 2, luma.shape[1]), 128, np.uint8)
+    return av.VideoFrame.from_ndarray(np.vstack([luma, grey]), "yuv420p")
+
+
+def _halve(luma: np.ndarray, kernel: str) -> np.ndarray:
+    if kernel == "pillow":
+        return np.asarray(Image.fromarray(luma).resize((HALF, HALF), Image.Resampling.BICUBIC))
+    return _as_frame(luma).reformat(HALF, HALF, interpolation=kernel, threads=1).to_ndarray()[:HALF]
+
+
+def _compress(frames: Shot, codec: str, rng: np.random.Generator) -> Shot:
+    encoder = av.CodecContext.create(codec, "w")
+    assert isinstance(encoder, av.VideoCodecContext)
+    encoder.width = encoder.height = HALF
+    encoder.pix_fmt, encoder.time_base, encoder.thread_count = "yuv420p", Fraction(1, 25), 1
+    encoder.max_b_frames = int(rng.choice([0, 2]))
+    if codec == "libx264":
+        encoder.options = {"crf": f"{rng.triangular(12, 19, 36):.1f}", "preset": "faster"}
+    else:
+        quantiser = str(int(2 * 7 ** (rng.random() ** 1.6)))
+        encoder.options = {"qmin": quantiser, "qmax": quantiser}
+    packets = []
+    for index, luma in enumerate(frames):
+        frame = _as_frame(luma)
+        frame.pts = index
+        packets += encoder.encode(frame)
+    packets += encoder.encode(None)
+    decoder = av.CodecContext.create("h264" if codec == "libx264" else codec, "r")
+    assert isinstance(decoder, av.VideoCodecContext)
+    decoder.thread_count = 1
+    return [f.to_ndarray()[:HALF] for packet in [*packets, None] for f in decoder.decode(packet)]

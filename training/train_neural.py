@@ -1,0 +1,100 @@
+"""Train the networks: python -m training.train_neural FOLDER"""
+
+from __future__ import annotations
+
+import argparse
+import time
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from training.degrade import HALF, pairs
+from training.network import Network
+from training.optimiser import Soap
+
+DATA = Path(__file__).parent.parent / "vidinterp" / "_methods" / "data"
+RECIPES = {"neural": (8, 4, 80_000), "neural-hq": (16, 8, 70_000)}  # channels, depth, steps
+SEED = 1
+BATCH, PATCH = 8, 40
+PEAK_RATE = 3e-3
+ERROR_FLOOR = 4.0  # squared levels; keeps nearly flat patches from ruling the loss
+
+Pairs = tuple[np.ndarray, np.ndarray]
+
+
+def batch(data: Pairs, reach: int, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
+    inputs, truths = [], []
+    for index in rng.integers(len(data[0]), size=BATCH):
+        y, x = rng.integers(reach, HALF - PATCH - reach + 1, size=2)
+        small = data[0][index, y - reach : y + PATCH + reach, x - reach : x + PATCH + reach]
+        truth = data[1][index, 2 * y : 2 * (y + PATCH), 2 * x : 2 * (x + PATCH)]
+        turns, mirror = rng.integers(4), rng.choice([-1, 1])
+        inputs.append(np.rot90(small, turns)[::mirror])
+        truths.append(np.rot90(truth, turns)[::mirror])
+    return _tensor(np.stack(inputs)), _tensor(np.stack(truths))
+
+
+def _tensor(planes: np.ndarray) -> Tensor:
+    return torch.from_numpy(planes).float().unsqueeze(1)
+
+
+@torch.no_grad()
+def validate(network: Network, data: Pairs) -> float:
+    edge = 24  # the same pixels for every depth
+    cut = edge - 2 * network.reach
+    scores = []
+    for small, truth in zip(*data, strict=True):
+        error = network(_tensor(small[None]))[..., cut:-cut, cut:-cut] - _tensor(
+            truth[None, edge:-edge, edge:-edge]
+        )
+        scores.append(10 * np.log10(255**2 / (error.square().mean().item() + 1 / 12)))
+    return float(np.mean(scores))
+
+
+def train(channels: int, depth: int, steps: int, data: Pairs, held_back: Pairs, path: Path) -> None:
+    torch.manual_seed(SEED)
+    rng = np.random.default_rng(SEED)
+    network = Network(channels, depth)
+    optimiser = Soap(network.parameters())
+    began = time.monotonic()
+    for step in range(1, steps + 1):
+        small, truth = batch(data, network.reach, rng)
+        errors = (network(small) - truth).square().mean((1, 2, 3))
+        # Between squared error and its logarithm, which is what a mean of PSNRs rewards.
+        (errors + ERROR_FLOOR).pow(0.25).mean().backward()
+        optimiser.step(PEAK_RATE * min(step / 200, 1.002 - step / steps))
+        if step % (steps // 10) == 0:
+            score, seconds = validate(network, held_back), time.monotonic() - began
+            print(f"{path.stem} step {step}: {score:.3f} dB held back, {seconds:.0f} s", flush=True)
+    network.export(path)
+
+
+def load_pairs(folder: Path, cache: Path) -> tuple[Pairs, Pairs]:
+    if not cache.exists():
+        learn = pairs(folder, SEED, validation=False, each=90)
+        np.savez(cache, *learn, *pairs(folder, SEED, validation=True, each=24))
+    small, truth, held_small, held_truth = np.load(cache).values()
+    return (small, truth), (held_small, held_truth)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="grey PNG photographs and MPEG-TS video")
+    parser.add_argument("--only", choices=RECIPES, help="train one of the two networks")
+    parser.add_argument("--shape", nargs=3, type=int, metavar=("CHANNELS", "DEPTH", "STEPS"))
+    parser.add_argument("--out", type=Path, default=DATA)
+    parser.add_argument("--cache", type=Path, default=Path("training-pairs.npz"))
+    args = parser.parse_args()
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    data, held_back = load_pairs(args.folder, args.cache)
+    recipes = {"trial-{}x{}".format(*args.shape): args.shape} if args.shape else RECIPES
+    for name, (channels, depth, steps) in recipes.items():
+        if args.only in (None, name):
+            train(channels, depth, steps, data, held_back, args.out / f"{name}.npz")
+
+
+if __name__ == "__main__":
+    main()
