@@ -13,6 +13,10 @@ class NotVideoError(VidinterpError):
     """The input holds no moving picture."""
 
 
+class UnreadableError(VidinterpError):
+    """The input is in no format that FFmpeg knows, or is damaged beyond opening."""
+
+
 def reason(error: BaseException) -> str:
     """An operating system's or FFmpeg's own words, without the error number and file name."""
     return str(getattr(error, "strerror", None) or error).partition("\n")[0]

@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from vidinterp._errors import OptionError
@@ -17,10 +18,14 @@ from vidinterp._methods.table import DEFAULT_METHOD, choose
 
 DEFAULT_SIZE = "1080p"
 DEFAULT_SHARPNESS = 1.0
+DEFAULT_CROP = "off"
+DEFAULT_DEINTERLACE = "auto"
 MAX_SHARPNESS = 2.0
 MAX_SIDE = 8192
 MAX_WORKERS = 64
 DEINTERLACE_MODES = ("auto", "off", "field", "frame", "telecine")
+STANDARD_STREAM = Path("-")
+STILL_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
 
 
 class Crop(NamedTuple):
@@ -56,6 +61,8 @@ class Options:
     workers: int | None
     overwrite: bool
     strict: bool
+    resume: bool
+    cluster: str | None
 
 
 def parse_options(
@@ -68,16 +75,18 @@ def parse_options(
     sharpness: float = DEFAULT_SHARPNESS,
     aspect: str | float | Fraction | None = None,
     pad: bool = False,
-    crop: str | tuple[int, int, int, int] = "off",
+    crop: str | tuple[int, int, int, int] = DEFAULT_CROP,
     start: str | float | None = None,
     duration: str | float | None = None,
-    deinterlace: str = "auto",
+    deinterlace: str = DEFAULT_DEINTERLACE,
     codec: str | None = None,
     crf: float | None = None,
     preset: str | None = None,
     workers: int | None = None,
     overwrite: bool = False,
     strict: bool = False,
+    resume: bool = False,
+    cluster: str | None = None,
 ) -> Options:
     if scale is not None and (size is not None or pad):
         raise OptionError("--scale sets the size by itself; leave out --size and --pad")
@@ -104,7 +113,13 @@ def parse_options(
         workers=workers,
         overwrite=overwrite,
         strict=strict,
+        resume=resume or bool(cluster),
+        cluster=cluster or None,
     )
+
+
+def is_still(source: Path, output: Path | None) -> bool:
+    return (output or source).suffix.lower() in STILL_SUFFIXES
 
 
 def _number(name: str, value: Any, lowest: float, highest: float) -> float:

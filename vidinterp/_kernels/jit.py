@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -30,3 +31,20 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """A piece of a kernel. It must live in that kernel's file, or in this folder."""
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+
+
+def on_compiling(notify: Callable[[], object]) -> None:
+    """Call `notify` once, if a kernel is not in the cache."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        heard = False
+
+        def on_start(self, _: object) -> None:
+            if not self.heard:
+                self.heard = True
+                notify()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Listener())

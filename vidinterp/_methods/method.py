@@ -58,10 +58,13 @@ class Method:
     model_reader: str | None = None  # "module:function" that checks a user's model file and loads it
     arguments: Mapping[str, Any] = field(default_factory=dict)  # for the builder, beside the parameters
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {**{parameter.name: parameter.default for parameter in self.parameters}, **self.arguments}
+
     def doubler(self, doubling: Doubling) -> Doubler:
         assert self.builder
-        defaults = {parameter.name: parameter.default for parameter in self.parameters}
-        built: Doubler = resolve(self.builder)(doubling, **{**defaults, **self.arguments})
+        built: Doubler = resolve(self.builder)(doubling, **self.settings)
         return built
 
 

@@ -1,0 +1,3 @@
+from vidinterp._cli.main import main
+
+main()

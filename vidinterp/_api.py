@@ -1,0 +1,91 @@
+"""`upscale`, and the private form of it that the command line can watch."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import time
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+
+from vidinterp._methods.method import Method
+from vidinterp._methods.table import DEFAULT_METHOD
+from vidinterp._options import (
+    DEFAULT_CROP,
+    DEFAULT_DEINTERLACE,
+    DEFAULT_SHARPNESS,
+    STANDARD_STREAM,
+    Options,
+    is_still,
+    parse_options,
+)
+from vidinterp._pipeline.report import Observer, Report
+from vidinterp._pipeline.workers import Workers, default_workers
+
+
+def upscale(
+    source: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    *,
+    method: str | Method = DEFAULT_METHOD,
+    params: Mapping[str, object] | None = None,
+    model: str | os.PathLike[str] | None = None,
+    size: str | tuple[int, int] | None = None,
+    scale: float | None = None,
+    sharpness: float = DEFAULT_SHARPNESS,
+    aspect: str | float | Fraction | None = None,
+    pad: bool = False,
+    crop: str | tuple[int, int, int, int] = DEFAULT_CROP,
+    start: str | float | None = None,
+    duration: str | float | None = None,
+    deinterlace: str = DEFAULT_DEINTERLACE,
+    codec: str | None = None,
+    crf: float | None = None,
+    preset: str | None = None,
+    workers: int | None = None,
+    overwrite: bool = False,
+    strict: bool = False,
+    resume: bool = False,
+    cluster: str | None = None,
+) -> Report:
+    """Upscale a video or a still picture, and return the report. Nothing is printed.
+
+    Each keyword means what the option of that name means to `vidinterp upscale`. With no `output`,
+    the result goes beside the source. Raises `OptionError` for a wrong argument, and
+    `VidinterpError` if the work cannot be done; then no partial output is left.
+
+    >>> upscale("holiday.vob", "holiday.mp4", method="neural", size="720p").fps  # doctest: +SKIP
+    """
+    keywords = {name: value for name, value in locals().items() if name not in ("source", "output")}
+    named = None if output is None else Path(output)
+    return upscale_file(Path(source), named, parse_options(**keywords), Observer())
+
+
+def upscale_file(path: Path, output: Path | None, options: Options, observer: Observer) -> Report:
+    if is_still(path, output):
+        from vidinterp._pipeline.still import upscale_still
+
+        return upscale_still(path, output, options)
+    began = time.perf_counter()
+    with contextlib.ExitStack() as stack:
+        workers = None
+        if not options.cluster:
+            encodes = output is None or (output != STANDARD_STREAM and output.suffix.lower() != ".y4m")
+            count = options.workers or default_workers(options.method, encodes=encodes)
+            workers = stack.enter_context(Workers(count, observer.compiling))
+        # Imported late, so that the workers load numba while this process loads av and probes.
+        from vidinterp._pipeline.job import prepare
+        from vidinterp._pipeline.run import Run, run_whole
+
+        source, plan = prepare(path, output, options)
+        stack.enter_context(source)
+        observer.planned(plan)
+        run = Run(plan, options, observer, began)
+        if workers and not options.resume:
+            run_whole(run, source, workers)
+            return run.report(workers.count)
+        from vidinterp._batch.resumable import encoders_for, run_resumably
+
+        encoders = stack.enter_context(encoders_for(options, workers, observer.noted))
+        return run_resumably(run, source, encoders)

@@ -1,0 +1,1 @@
+"""Folders, resuming and clusters."""

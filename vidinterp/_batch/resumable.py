@@ -1,0 +1,121 @@
+"""Carry out a plan in segments that outlive the run."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import Protocol
+
+from vidinterp._batch import state
+from vidinterp._batch.identity import identity
+from vidinterp._batch.segment_file import frames_in
+from vidinterp._batch.segments import encode_segments, join, new_encoder, segment_length
+from vidinterp._batch.state import Segments
+from vidinterp._errors import VidinterpError
+from vidinterp._media.destination import Destination, check_destination, writing
+from vidinterp._media.encoder import Finished
+from vidinterp._media.picture import Picture
+from vidinterp._media.reader import progressive, read_pictures
+from vidinterp._media.source import Paths, Source
+from vidinterp._options import Options
+from vidinterp._pipeline.interruptible import interruptibly
+from vidinterp._pipeline.report import Report
+from vidinterp._pipeline.run import Run
+from vidinterp._pipeline.workers import Workers
+
+
+class Encoders(Protocol):
+    """Whoever makes the missing segments: this machine, or a cluster."""
+
+    @property
+    def count(self) -> int: ...
+
+    def encode(self, run: Run, source: Source, segments: Segments, done: set[int]) -> None: ...
+
+
+@dataclass
+class ThisMachine:
+    """Reads from the start and drops what is done, which is right for any file and far faster than encoding."""
+
+    workers: Workers
+
+    @property
+    def count(self) -> int:
+        return self.workers.count
+
+    def encode(self, run: Run, source: Source, segments: Segments, done: set[int]) -> None:
+        reading = run.plan.reading
+        start = segments.length * next(number for number in count() if number not in done)
+
+        def missing() -> Iterator[Picture]:
+            with source.reading():
+                for picture in progressive(read_pictures(source, reading, run.damage), reading, start):
+                    if picture.time // segments.length not in done:
+                        yield picture
+
+        def on_frame(finished: Finished) -> None:
+            run.advance(1, finished.time + finished.duration)
+
+        encode_segments(missing(), run.plan, segments, self.workers, run.stages, on_frame)
+
+
+@contextlib.contextmanager
+def encoders_for(options: Options, workers: Workers | None, note: Callable[[str], None]) -> Iterator[Encoders]:
+    if workers:
+        yield ThisMachine(workers)
+        return
+    try:
+        from vidinterp._batch.cluster import connect
+    except ImportError as error:
+        raise VidinterpError('--cluster needs Dask; run pip install ".[cluster]" in the project') from error
+    assert options.cluster
+    with connect(options.cluster, options.workers, note) as cluster:
+        yield cluster
+
+
+def run_resumably(run: Run, source: Source, encoders: Encoders) -> Report:
+    plan, output = run.plan, run.plan.output
+    assert output
+    with writing(output), state.locked(output) as folder:
+        check_destination(output, plan.paths, overwrite=run.options.overwrite)  # again, now that it is ours
+        stamps = _stamps(plan.paths)
+        length = segment_length(plan.encoding.rate)
+        segments, others = state.open_segments(folder, interruptibly(lambda: identity(plan)), length)
+        if others:
+            run.observer.noted("the unfinished work here is for another input or other options; starting anew")
+        header = new_encoder(plan).header
+        done = _keep_sound_segments(segments, header)
+        if done:
+            run.resume(sum(done.values()), len(done) * segments.length)
+        encoders.encode(run, source, segments, set(done))
+        if _stamps(plan.paths) != stamps:
+            for number in segments.present():
+                segments.path(number).unlink()
+            raise VidinterpError(f"{source.name} changed during the run; run it again once it is complete")
+        run.refuse_empty()
+        if sum(_keep_sound_segments(segments, header).values()) != run.frames:
+            raise VidinterpError(f"some segments of {output} were damaged; run the same command to redo them")
+        with Destination(output, overwrite=run.options.overwrite, temporary=folder / state.JOINING) as destination:
+            with run.encoding():
+                join(run, segments, destination.temporary)
+            try:
+                (folder / state.JOINED).touch()
+                run.publish(destination)
+            finally:
+                if destination.temporary.exists():
+                    (folder / state.JOINED).unlink(missing_ok=True)
+    return run.report(encoders.count)
+
+
+def _stamps(paths: Paths) -> list[tuple[int, int]]:
+    return [(status.st_size, status.st_mtime_ns) for status in (path.stat() for path in paths)]
+
+
+def _keep_sound_segments(segments: Segments, header: bytes) -> dict[int, int]:
+    """Frames by segment. One that is damaged, or from an encoder that has since changed, is removed."""
+    found = {number: frames_in(segments.path(number), header) for number in segments.present()}
+    for number in (number for number, frames in found.items() if frames is None):
+        segments.path(number).unlink()
+    return {number: frames for number, frames in found.items() if frames is not None}

@@ -1,0 +1,69 @@
+"""The entry point: run a command, and turn whatever ends it into one line and an exit code."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from vidinterp._cli import batch, methods, upscale
+from vidinterp._cli.messages import say
+from vidinterp._errors import OptionError, VidinterpError, reason
+from vidinterp._version import __version__
+
+FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
+STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+UsageError = typer.BadParameter.__mro__[1]  # typer does not export it
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
+for command in (upscale.upscale, batch.batch, methods.methods):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _top(context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
+    """Upscale SD video to HD on a CPU."""
+    if version or not context.invoked_subcommand:
+        print(f"vidinterp {__version__}" if version else context.get_help())
+        raise typer.Exit(0 if version else WRONG_USAGE)
+
+
+def _stop(*_: object) -> None:
+    for number in STOP_SIGNALS:  # a second Ctrl-C must not break off the clean-up
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _run() -> int:
+    try:
+        code = typer.main.get_command(app).main(prog_name="vidinterp", standalone_mode=False)
+        sys.stdout.flush()
+    except (KeyboardInterrupt, typer.Abort):
+        code = INTERRUPTED
+    except VidinterpError as error:
+        say(f"error: {error}")
+        return WRONG_USAGE if isinstance(error, OptionError) else FAILED
+    except MemoryError:
+        say("error: there is too little memory; use fewer --workers or a smaller --size")
+        return FAILED
+    except OSError as error:
+        say(f"error: {reason(error)}{f': {error.filename}' if error.filename else ''}; check the files and disks")
+        return FAILED
+    except UsageError as error:  # type: ignore[misc]
+        say(f"error: {error.format_message().rstrip('.')}; see --help")
+        return WRONG_USAGE
+    if code == INTERRUPTED:
+        say("interrupted")
+    return code or 0
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would only slow the start
+    for number in STOP_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN or number == signal.SIGINT:  # respect nohup
+            signal.signal(number, _stop)
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.exit(_run())

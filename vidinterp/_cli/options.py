@@ -1,0 +1,87 @@
+"""The command-line options that several commands share, each declared once."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from vidinterp._errors import OptionError
+from vidinterp._methods.table import METHODS
+from vidinterp._options import DEFAULT_SIZE, DEINTERLACE_MODES, MAX_SHARPNESS, parse_options
+
+Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Print each decision and its reason, and write nothing.")]
+
+
+def _option(kind: Any, text: str, *names: str, metavar: str | None = None) -> Any:
+    return Annotated[kind, Option(*names, help=text, metavar=metavar)]
+
+
+SHARED = {
+    "method": _option(str, f"One of {', '.join(METHODS)}.", "--method", "-m", metavar="NAME"),
+    "params": _option(
+        list[str] | None, "Set a parameter of the method; see `vidinterp methods`.", "--param", metavar="NAME=VALUE"
+    ),
+    "model": _option(Path | None, "A table made by train-rank, for the method rank.", metavar="FILE"),
+    "size": _option(str | None, f"The box to fit.  [default: {DEFAULT_SIZE}]", metavar="Np|WxH"),
+    "scale": _option(float | None, "Multiply the stored size instead, keeping the pixel aspect.", metavar="N"),
+    "sharpness": _option(float, f"Strength of the finish, from 0 to {MAX_SHARPNESS:g}.", metavar="X"),
+    "aspect": _option(str | None, "The picture's true shape, if the file has it wrong.", metavar="4:3"),
+    "pad": _option(bool, "Fill the box with black bars.", "--pad"),
+    "crop": _option(str, "Remove black bars, or so many pixels from each side.", metavar="off|auto|L:T:R:B"),
+    "start": _option(str | None, "Begin here, as seconds or H:MM:SS.", metavar="TIME"),
+    "duration": _option(str | None, "Stop after this long.", metavar="TIME"),
+    "deinterlace": _option(str, "What to do about fields.", metavar="|".join(DEINTERLACE_MODES)),
+    "codec": _option(
+        str | None, "h264 (the default), hevc, av1, vp9, prores, ffv1, or an FFmpeg encoder.", metavar="NAME"
+    ),
+    "crf": _option(float | None, "Quality; lower is better and larger.", metavar="N"),
+    "preset": _option(str | None, "The encoder's trade of speed for size.", metavar="NAME"),
+    "workers": _option(int | None, "Processes that upscale.  [default: by method and cores]", metavar="N"),
+    "overwrite": _option(bool, "Replace an output that exists.", "--overwrite"),
+    "strict": _option(bool, "Fail on damaged input.", "--strict"),
+    "resume": _option(bool, "Keep the work in segments, so that the same command continues it.", "--resume"),
+    "cluster": _option(str | None, "Spread the segments over a Dask cluster.", metavar="ADDRESS|local"),
+}
+
+Command = Callable[..., None]
+
+
+def takes_options(*names: str) -> Callable[[Command], Command]:
+    """Give a command these shared options, and call it with them checked as `options`."""
+    defaults = parse_options.__kwdefaults__ or {}
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name], annotation=SHARED[name])
+        for name in names
+    ]
+
+    def decorate(command: Command) -> Command:
+        def parsed(**given: Any) -> None:
+            values = {name: given.pop(name) for name in names}
+            if values.get("params"):
+                values["params"] = dict(map(_name_and_value, values["params"]))
+            command(options=parse_options(**values), **given)
+
+        own = inspect.signature(command, eval_str=True).parameters
+        place = list(own).index("options")
+        before, after = list(own.values())[:place], list(own.values())[place + 1 :]
+        functools.update_wrapper(parsed, command, ("__name__", "__doc__"), ())
+        del parsed.__wrapped__  # type: ignore[attr-defined]
+        parsed.__signature__ = inspect.Signature([*before, *shared, *after])  # type: ignore[attr-defined]
+        parsed.__annotations__ = {each.name: each.annotation for each in (*before, *shared, *after)}
+        return parsed
+
+    return decorate
+
+
+def _name_and_value(setting: str) -> tuple[str, str]:
+    name, equals, value = setting.partition("=")
+    if not equals:
+        raise OptionError(f"--param cannot be {setting!r}; write it as NAME=VALUE")
+    return name.strip(), value

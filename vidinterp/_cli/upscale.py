@@ -1,0 +1,81 @@
+"""vidinterp upscale"""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument
+
+from vidinterp._cli.messages import print_json, print_table, say
+from vidinterp._cli.options import SHARED, DryRun, Json, Quiet, takes_options
+from vidinterp._cli.progress import Bars, Display
+from vidinterp._errors import OptionError
+from vidinterp._options import STANDARD_STREAM, Options, is_still
+from vidinterp._pipeline.report import Report
+
+if TYPE_CHECKING:
+    from vidinterp._pipeline.plan import Plan
+    from vidinterp._pipeline.still import StillPlan
+
+
+@takes_options(*SHARED)
+def upscale(
+    source: Annotated[Path, Argument(metavar="INPUT", readable=False, help="A video or picture; - is standard input.")],
+    output: Annotated[
+        Path | None,
+        Argument(metavar="[OUTPUT]", readable=False, help="Beside the input unless given; - is Y4M on standard output."),
+    ] = None,
+    *,
+    options: Options,
+    dry_run: DryRun = False,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> None:
+    """Convert a video or a still picture."""
+    if dry_run:
+        _dry_run(source, output, options, as_json)
+        return
+    if as_json and output == STANDARD_STREAM:
+        raise OptionError("--json and Y4M cannot share standard output; leave out one of them")
+    from vidinterp._api import upscale_file
+
+    with Bars(quiet=quiet) as bars:
+        display = Display(bars, source.name)
+        report = upscale_file(source, output, options, display)
+    display.warn(report.warnings)
+    if not quiet:
+        say_report(report)
+    if as_json:
+        print_json(asdict(report))
+
+
+def say_report(report: Report) -> None:
+    say(
+        f"{report.output or 'standard output'}: {report.width}x{report.height} by {report.method},"
+        f" {report.frames} frame{'s' * (report.frames != 1)} in {report.seconds:.1f} s, {report.fps:.1f} fps"
+    )
+    busy = ", ".join(f"{stage} {seconds:.1f} s" for stage, seconds in report.stages.items())
+    say(f"busy: {busy}; limited by {report.limited_by}")
+
+
+def _dry_run(source: Path, output: Path | None, options: Options, as_json: bool) -> None:
+    from vidinterp._pipeline.job import prepare
+    from vidinterp._pipeline.still import plan_still
+
+    plan: Plan | StillPlan
+    if is_still(source, output):
+        plan = plan_still(source, output, options)
+    else:
+        opened, plan = prepare(source, output, options, dry=True)
+        opened.close()
+    if as_json:
+        width, height = plan.size
+        decisions = [decision._asdict() for decision in plan.decisions]
+        result = {"output": plan.output, "method": options.method.name, "width": width, "height": height}
+        print_json(result | {"decisions": decisions, "warnings": plan.warnings})
+    else:
+        print_table(plan.decisions, words=3)
+    for warning in plan.warnings:
+        say(f"warning: {warning}")

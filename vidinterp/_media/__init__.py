@@ -1,0 +1,1 @@
+"""Everything that touches FFmpeg: probing, decoding, fields, time, tracks and encoding."""

@@ -1,0 +1,35 @@
+"""A tally of what could not be read."""
+
+from __future__ import annotations
+
+from vidinterp._errors import VidinterpError
+from vidinterp._media.ticks import clock_time
+
+
+class Damage:
+    def __init__(self, *, strict: bool = False, ignore_before: int | None = None) -> None:
+        self.now = 0  # kept by whoever reads the packets
+        self._strict, self._ignore_before = strict, ignore_before
+        self._count = self._first = 0
+        self._cut_off: list[str] = []
+
+    def packet(self) -> None:
+        if self._ignore_before is not None and self.now < self._ignore_before:
+            return
+        self._refuse_if_strict(f"the input is damaged at {clock_time(self.now)}")
+        if not self._count:
+            self._first = self.now
+        self._count += 1
+
+    def ended_early(self, reached: int, declared: int) -> None:
+        cause = f"the input is cut off: it ends at {clock_time(reached)} of a declared {clock_time(declared)}"
+        self._refuse_if_strict(cause)
+        self._cut_off = [f"{cause}; all that decodes was converted"]
+
+    def _refuse_if_strict(self, cause: str) -> None:
+        if self._strict:
+            raise VidinterpError(f"{cause}; leave out --strict to convert all that decodes")
+
+    def warnings(self) -> list[str]:
+        packets = f"{self._count} damaged packet{'s' * (self._count > 1)}, the first at {clock_time(self._first)}"
+        return [f"{packets}; all that decodes was converted"] * bool(self._count) + self._cut_off

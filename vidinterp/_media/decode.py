@@ -1,0 +1,37 @@
+"""Decode video packets, passing over damage."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import chain
+from typing import Any
+
+import av
+
+from vidinterp._media.damage import Damage
+from vidinterp._media.picture import Picture, Planar
+from vidinterp._media.ticks import fraction, to_ticks
+from vidinterp._picture.geometry import refuse_oversize
+
+
+def decode(video: av.VideoStream, packets: Iterable[av.Packet[Any]], damage: Damage) -> Iterator[Picture]:
+    decoder, time_base, planar = video.codec_context, fraction(video.time_base), Planar()
+    size, pixel_aspect = (0, 0), Fraction(1)
+    for packet in chain(packets, [None]):
+        try:
+            frames = decoder.decode(packet)
+        except av.FFmpegError:
+            damage.packet()
+            continue
+        if (packet is not None and packet.is_corrupt) or any(frame.is_corrupt for frame in frames):
+            damage.packet()
+        for frame in frames:
+            # The decoder learns a new aspect a few frames before the key frame that has it comes out.
+            if frame.key_frame or size != (frame.width, frame.height):
+                size = frame.width, frame.height
+                pixel_aspect = fraction(decoder.sample_aspect_ratio) or Fraction(1)
+                refuse_oversize("a frame of the input", *size, "shrink it with another tool")
+            stamp = frame.dts if frame.pts is None else frame.pts
+            stated = None if stamp is None else to_ticks(stamp, time_base)
+            yield Picture(planar(frame), stated, to_ticks(max(frame.duration or 0, 0), time_base), pixel_aspect)

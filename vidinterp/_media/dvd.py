@@ -1,0 +1,97 @@
+"""What a DVD keeps beside its video, in the title set's IFO file: subtitle colours and languages."""
+
+from __future__ import annotations
+
+import re
+import struct
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import av
+import numpy as np
+
+from vidinterp._media.source import Source
+from vidinterp._media.tracks import codec_name
+
+TITLE_PART = re.compile(r"(VTS_\d\d)_([0-9])\.VOB", re.IGNORECASE)
+SECTOR = 2048
+FIRST_SUBTITLE_ID = 0x20
+# Discs use two-letter codes and containers three. These are the languages of most releases.
+_CODES = (
+    "ar ara bg bul cs cze da dan de ger el gre en eng es spa et est fi fin fr fre he heb hi hin hr hrv "
+    "hu hun is ice it ita iw heb ja jpn ko kor lt lit lv lav nl dut no nor pl pol pt por ro rum ru rus "
+    "sk slo sl slv sr srp sv swe th tha tr tur uk ukr zh chi"
+).split()
+LANGUAGES = dict(zip(_CODES[::2], _CODES[1::2], strict=True))
+
+
+@dataclass
+class Disc:
+    palette: list[str] = field(default_factory=list)  # RGB in hexadecimal
+    sound_languages: dict[int, str] = field(default_factory=dict)  # by stream number
+    subtitle_languages: dict[int, str] = field(default_factory=dict)
+
+    @classmethod
+    def beside(cls, paths: tuple[Path, ...]) -> Disc:
+        """Empty where there is no readable IFO."""
+        if not paths or not (part := TITLE_PART.fullmatch(paths[0].name)):
+            return cls()
+        try:
+            wanted = f"{part[1]}_0.IFO".upper()
+            ifo = next(path for path in paths[0].parent.iterdir() if path.name.upper() == wanted)
+            return cls._parse(ifo.read_bytes())
+        except (StopIteration, OSError, ValueError, struct.error):
+            return cls()
+
+    @classmethod
+    def _parse(cls, ifo: bytes) -> Disc:
+        if not ifo.startswith(b"DVDVIDEO-VTS"):
+            raise ValueError("not a title set's IFO")
+        table = SECTOR * struct.unpack_from(">I", ifo, 0xCC)[0]
+        chain = table + struct.unpack_from(">I", ifo, table + 0xC)[0]  # the first program chain
+        _, luma, red, blue = np.frombuffer(ifo, np.uint8, 64, chain + 0xA4).reshape(16, 4).T.astype(float)
+        luma, red, blue = 1.164 * (luma - 16), red - 128, blue - 128
+        rgb = np.column_stack([luma + 1.596 * red, luma - 0.813 * red - 0.392 * blue, luma + 2.017 * blue])
+        disc = cls([bytes(colour).hex() for colour in np.rint(rgb.clip(0, 255)).astype(np.uint8)])
+        for index, control in enumerate(struct.unpack_from(">8H", ifo, chain + 0xC)):
+            if control >> 15:
+                disc.sound_languages[control >> 8 & 7] = _language(ifo, 0x206 + 8 * index)
+        for index, control in enumerate(struct.unpack_from(">32I", ifo, chain + 0x1C)):
+            for shift in (24, 16, 8, 0) if control >> 31 else ():  # a number for each screen shape
+                disc.subtitle_languages.setdefault(control >> shift & 31, _language(ifo, 0x258 + 6 * index))
+        return disc
+
+    def language(self, stream: av.stream.Stream) -> str:
+        if stream.type == "audio":
+            return self.sound_languages.get(stream.id & 7, "")
+        return self.subtitle_languages.get(stream.id - FIRST_SUBTITLE_ID, "")
+
+    def subtitle_header(self, stream: av.stream.Stream, source: Source) -> bytes:
+        """Players place DVD subtitles on a canvas of this size, which is no longer the video's."""
+        header = (stream.codec_context.extradata or b"").rstrip(b"\0")
+        if b"size:" not in header:
+            header = f"size: {source.video.width}x{source.video.height}\n".encode() + header
+        if b"palette:" not in header and self.palette:
+            header += f"palette: {', '.join(self.palette)}\n".encode()
+        return header
+
+
+def _language(ifo: bytes, offset: int) -> str:
+    return LANGUAGES.get(ifo[offset : offset + 2].decode("latin-1").lower(), "")
+
+
+def is_dvd_subtitle(stream: av.stream.Stream) -> bool:
+    return codec_name(stream) == "dvd_subtitle"
+
+
+def title_parts(path: Path) -> tuple[Path, ...]:
+    """All the numbered VOBs of the title that `path` belongs to, in order. Part 0 is a menu."""
+
+    def title(each: Path) -> str | None:
+        part = TITLE_PART.fullmatch(each.name)
+        return part[1].upper() if part and part[2] != "0" else None
+
+    if not title(path):
+        return (path,)
+    siblings = (each for each in path.parent.iterdir() if title(each) == title(path))
+    return tuple(sorted(siblings, key=lambda each: each.name.upper()))

@@ -1,0 +1,122 @@
+"""Undo interlacing and telecine with FFmpeg's filters.
+
+Each output depends only on a few neighbouring pictures and on their labels. So a segment that
+starts `CONTEXT` pictures early gives exactly what a run from the beginning gives.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import dropwhile, groupby
+
+import av
+
+from vidinterp._media.graph import Filter, build_graph, drain
+from vidinterp._media.picture import Picture
+from vidinterp._media.ticks import MILLISECOND, TICK
+
+CYCLE = 5  # video frames that hold four film frames
+CONTEXT = 3 * CYCLE
+SMALLEST_SIDE = 16
+COMBED_PIXELS = "32"  # in a 16x16 block; FFmpeg's 80 lets small moving things stay combed
+
+
+@dataclass(frozen=True)
+class FieldPlan:
+    """Treatments: off, field, frame, match (pair fields up again) and telecine (then drop repeats)."""
+
+    treatment: str
+    if_flagged: str  # for frames that are flagged interlaced
+    order: str = "auto"  # tff, bff, or auto to follow each frame's flag
+    even_out_film: bool = True
+
+
+def label_runs(pictures: Iterable[Picture], plan: FieldPlan, period: int) -> Iterator[Picture]:
+    kind, start, place = None, 0, 0
+    for picture in pictures:
+        frame = picture.frame
+        if not picture.is_film and min(frame.width, frame.height) >= SMALLEST_SIDE:
+            picture.treatment = plan.if_flagged if frame.interlaced_frame else plan.treatment
+        before, kind = kind, (picture.treatment, frame.width, frame.height, frame.format.name)
+        off_beat = picture.treatment == "telecine" and abs(picture.time - start - place * period) > period * 0.75
+        if kind != before or off_beat:
+            start, place = picture.time, 0
+        picture.run_start, picture.place_in_run = start, place
+        place += 1
+        yield picture
+
+
+def undo_fields(pictures: Iterable[Picture], plan: FieldPlan, period: int) -> Iterator[Picture]:
+    last = None
+    for (treatment, _), run in groupby(pictures, lambda picture: (picture.treatment, picture.run_start)):
+        for picture in _TREAT[treatment](run, plan.order, period):
+            if last is not None and picture.time <= last:  # film that ends mid-cycle can overrun
+                picture.time = last + MILLISECOND
+            last = picture.time
+            yield picture
+
+
+def _fields_as_frames(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
+    waiting: deque[Picture] = deque()
+    for count, frame in enumerate(_filtered(run, waiting, [_bwdif("send_field", order, "all")])):
+        source = waiting.popleft() if count % 2 else waiting[0]
+        half = min(source.duration, period * 3 // 2) // 2
+        if count % 2:
+            yield replace(source, frame=frame, time=source.time + half, duration=source.duration - half)
+        else:
+            yield replace(source, frame=frame, duration=half)
+
+
+def _one_for_one(run: Iterable[Picture], filters: list[Filter]) -> Iterator[Picture]:
+    waiting: deque[Picture] = deque()
+    for frame in _filtered(run, waiting, filters):
+        yield replace(waiting.popleft(), frame=frame)
+
+
+def _film(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
+    waiting: deque[Picture] = deque()
+    whole_cycles = dropwhile(lambda picture: picture.place_in_run % CYCLE, run)
+    film_period = period * CYCLE // (CYCLE - 1)
+    for count, frame in enumerate(_filtered(whole_cycles, waiting, [*_matching(order), ("decimate", {})])):
+        if count and not count % (CYCLE - 1):
+            waiting.popleft()  # the repeat that the last cycle dropped
+        source = waiting.popleft()
+        cycle, step = divmod(source.place_in_run, CYCLE)
+        time = source.run_start + cycle * CYCLE * period + step * film_period
+        yield replace(source, frame=frame, time=time, duration=film_period)
+
+
+def _bwdif(mode: str, order: str, which: str) -> Filter:
+    return "bwdif", {"mode": mode, "parity": order, "deint": which}
+
+
+def _matching(order: str) -> list[Filter]:
+    """Frames that no pairing mends, such as video titles over film, are deinterlaced."""
+    match = {"order": order, "combmatch": "full", "combpel": COMBED_PIXELS}
+    return [("fieldmatch", match), _bwdif("send_frame", order, "interlaced")]
+
+
+_TREAT: dict[str, Callable[[Iterable[Picture], str, int], Iterable[Picture]]] = {
+    "off": lambda run, order, period: run,
+    "field": _fields_as_frames,
+    "frame": lambda run, order, period: _one_for_one(run, [_bwdif("send_frame", order, "all")]),
+    "match": lambda run, order, period: _one_for_one(run, _matching(order)),
+    "telecine": _film,
+}
+
+
+def _filtered(run: Iterable[Picture], waiting: deque[Picture], filters: list[Filter]) -> Iterator[av.VideoFrame]:
+    graph = None
+    for picture in run:
+        graph = graph or build_graph(picture.frame, filters)
+        picture.frame.pts, picture.frame.time_base = picture.place_in_run, TICK
+        waiting.append(picture)
+        graph.vpush(picture.frame)
+        yield from drain(graph)
+    if graph:
+        graph.vpush(None)
+        yield from drain(graph)
+
+

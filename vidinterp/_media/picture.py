@@ -1,0 +1,87 @@
+"""A decoded frame on its way to the workers, and its planes as arrays."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+
+import av
+import numpy as np
+from av.video.reformatter import VideoReformatter
+
+from vidinterp._kernels.canvas import Plane, sample_type
+from vidinterp._picture.layout import BT601, BT709, UNSPECIFIED, Layout, Sampling
+
+LIMITED_RANGE, FULL_RANGE = 1, 2
+Siting = tuple[bool, bool]  # whether chroma lies between luma samples: down, across
+
+_PLANAR = re.compile(r"(?:yuv[aj]?(4\d\d)p|gray)(?:(9|10|12|14|16)le)?")
+_CHROMA_STEPS = {"444": (1, 1), "422": (1, 2), "420": (2, 2), "440": (2, 1), "411": (1, 4), "410": (4, 4)}
+
+
+@dataclass
+class Picture:
+    frame: av.VideoFrame
+    stated: int | None  # the time that the file gives, if any
+    duration: int
+    pixel_aspect: Fraction  # the codec's own
+    time: int = 0
+    is_film: bool = False  # whole frames under soft telecine
+    # Pictures form runs that go through one field filter together.
+    treatment: str = "off"
+    run_start: int = 0
+    place_in_run: int = 0
+
+
+class Planar:
+    """Converts the formats that kernels cannot read in place: RGB, palettes and packed YUV."""
+
+    def __init__(self) -> None:
+        self._reformatter = VideoReformatter()
+
+    def __call__(self, frame: av.VideoFrame) -> av.VideoFrame:
+        given = frame.format
+        if _PLANAR.fullmatch(given.name):
+            return frame
+        depth = "" if max(part.bits for part in given.components) <= 8 else "12le"
+        if given.is_rgb or given.has_palette or given.is_bayer:
+            converted = self._reformatter.reformat(
+                frame,
+                format=f"yuv444p{depth}",
+                dst_colorspace="ITU709",
+                src_color_range=FULL_RANGE,
+                dst_color_range=LIMITED_RANGE,
+                threads=1,
+            )
+            converted.colorspace, converted.color_range = BT709, LIMITED_RANGE
+            return converted
+        if len(given.components) < 3:
+            return self._reformatter.reformat(frame, format=f"gray{depth}", threads=1)
+        sampling = "420" if given.chroma_height(4) < 4 else "422" if given.chroma_width(4) < 4 else "444"
+        return self._reformatter.reformat(frame, format=f"yuv{sampling}p{depth}", threads=1)
+
+
+def layout_of(frame: av.VideoFrame, siting: Siting) -> Layout:
+    """The layout of a frame that has been through `Planar`."""
+    name, width, height = frame.format.name, frame.width, frame.height
+    match = _PLANAR.fullmatch(name)
+    assert match
+    chroma = None
+    if match[1]:
+        down, across = _CHROMA_STEPS[match[1]]
+        chroma = Sampling.of(height, down, centred=siting[0]), Sampling.of(width, across, centred=siting[1])
+    matrix = int(frame.colorspace)
+    if matrix in (0, UNSPECIFIED, 3):
+        matrix = BT709 if width >= 1280 or height >= 720 else BT601
+    full_range = frame.color_range == FULL_RANGE or "yuvj" in name or (not chroma and frame.color_range != LIMITED_RANGE)
+    return Layout(width, height, int(match[2] or 8), chroma, matrix, full_range)
+
+
+def planes_of(frame: av.VideoFrame, layout: Layout) -> list[Plane]:
+    """Views of the luma and chroma planes, without row padding and right way up."""
+    views = []
+    for plane, (rows, columns) in zip(frame.planes, layout.shapes, strict=False):  # alpha is left out
+        padded = np.frombuffer(memoryview(plane), sample_type(layout.depth)).reshape(rows, -1)
+        views.append(padded[:: 1 if plane.line_size > 0 else -1, :columns])
+    return views

@@ -1,0 +1,134 @@
+"""Decide the picture's way from a decoded frame to the output's layout."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from vidinterp._errors import VidinterpError
+from vidinterp._kernels.canvas import Plane
+from vidinterp._media.bars import find_bars
+from vidinterp._media.codecs import Codec, sample_format
+from vidinterp._media.picture import Picture, Siting, layout_of, planes_of
+from vidinterp._media.survey import Survey
+from vidinterp._options import Box, Crop, Options
+from vidinterp._picture import geometry
+from vidinterp._picture.geometry import Orientation
+from vidinterp._picture.layout import BT709, LUMA_SHARES, Layout
+from vidinterp._picture.recipe import Recipe
+from vidinterp._pipeline.decisions import Decision
+
+SAME_SHAPE = 0.03  # a later frame this close to the first one's shape fills the same rectangle
+MOSTLY = 0.75
+
+
+class Framing(NamedTuple):
+    """How frames of one size and format are handed to the workers."""
+
+    stored: Layout
+    orientation: Orientation
+    parts: list[tuple[slice, slice]]  # of each upright plane
+    source: Layout  # upright and cropped
+    recipe: Recipe
+
+    def planes(self, picture: Picture) -> list[Plane]:
+        planes = planes_of(picture.frame, self.stored)
+        return [self.orientation.plane(plane)[part] for plane, part in zip(planes, self.parts, strict=True)]
+
+
+@dataclass(frozen=True)
+class PicturePlan:
+    siting: Siting
+    orientation: Orientation
+    size: tuple[int, int]  # upright, of the frames that `crop` was measured on
+    crop: Crop
+    codec_shape: Fraction | None  # what fills the rectangle, by the codec's word; None if everything does
+    recipe: Recipe
+    pixel_aspect: Fraction  # the output's
+
+    def framing(self, picture: Picture) -> Framing:
+        stored = layout_of(picture.frame, self.siting)
+        upright = self.orientation.layout(stored)
+        now = upright.width, upright.height
+        crop = Crop(*(edge * now[side % 2] // self.size[side % 2] for side, edge in enumerate(self.crop)))
+        source, parts = geometry.cropped(upright, crop)
+        recipe = self.recipe
+        change = picture.pixel_aspect * stored.width / stored.height / self.codec_shape if self.codec_shape else 1
+        if abs(change - 1) > SAME_SHAPE:
+            output, usual = recipe.output, recipe.picture
+            shape = Fraction(usual.width, usual.height) * (1 / change if self.orientation.transpose else change)
+            frame = output.width, output.height
+            recipe = replace(recipe, picture=geometry.centred(geometry.fit(Fraction(shape), Box(*frame)), frame))
+        return Framing(stored, self.orientation, parts, source, recipe)
+
+
+def plan_picture(found: Survey, options: Options, codec: Codec) -> tuple[PicturePlan, list[Decision], list[str]]:
+    """The plan, its decisions, and warnings."""
+    upright = found.orientation.layout(found.layout)
+    crop, crop_decision = _crop(found, options, upright)
+    source, _ = geometry.cropped(upright, crop)
+    pixel_aspect, codec_shape, shape_reason = _pixel_aspect(found, options, upright)
+    shape = pixel_aspect * source.width / source.height
+    if options.scale:
+        size = frame = geometry.scaled(source.width, source.height, options.scale)
+        size_reason = f"--scale {options.scale:g}, pixel aspect kept"
+    else:
+        size, pixel_aspect = geometry.fit(shape, options.box), Fraction(1)
+        frame = geometry.turned(shape, options.box) if options.pad else size
+        size_reason = "the largest of that shape in {}x{}".format(*geometry.turned(shape, options.box))
+    geometry.refuse_oversize("the output", *frame, "ask for a smaller --scale")
+    is_hd = frame[0] >= 1280 or frame[1] >= 720
+    # Y4M has no matrix tag, so its readers go by the size.
+    converts = source.matrix in LUMA_SHARES and (is_hd or bool(codec.encoder))
+    output = Layout.for_output(*frame, *sample_format(codec, source), BT709 if converts else source.matrix)
+    recipe = Recipe(options.method, options.sharpness, output, geometry.centred(size, frame))
+    plan = PicturePlan(
+        found.siting, found.orientation, (upright.width, upright.height), crop, codec_shape, recipe, pixel_aspect
+    )
+    colour = "converted to BT.709" if source.matrix != output.matrix else "matrix kept"
+    decisions = [
+        Decision("shape", f"{float(shape):.3f} to 1", shape_reason),
+        *[Decision("rotation", "turned upright", "the file's display matrix")] * any(found.orientation),
+        crop_decision,
+        Decision("size", "{}x{}".format(*frame) + ", with black bars" * (size != frame), size_reason),
+        Decision("method", options.method.name, options.method.summary),
+        Decision(
+            "colour",
+            f"{output.pixel_format}, limited range, {colour}",
+            f"the source is {found.pixel_format}, {'full' if source.full_range else 'limited'} range",
+        ),
+    ]
+    warnings = []
+    if size[0] <= source.width and size[1] <= source.height:
+        warnings.append(f"the source is already {source.width}x{source.height}, so it is only resampled")
+    return plan, decisions, warnings
+
+
+def _crop(found: Survey, options: Options, upright: Layout) -> tuple[Crop, Decision]:
+    if options.crop == "auto":
+        lumas = [found.orientation.plane(luma) for luma in found.lumas]
+        crop = find_bars(lumas, 0 if upright.full_range else 16)
+        why = f"black in all {len(lumas)} sampled frames" if any(crop) else "no black bars were found"
+    else:
+        crop, why = options.crop, "--crop" if any(options.crop) else "--crop auto would look for black bars"
+    if crop.left + crop.right >= upright.width or crop.top + crop.bottom >= upright.height:
+        raise VidinterpError(f"--crop leaves nothing of {upright.width}x{upright.height}; crop less")
+    return crop, Decision("crop", ":".join(map(str, crop)) if any(crop) else "none", why)
+
+
+def _pixel_aspect(found: Survey, options: Options, upright: Layout) -> tuple[Fraction, Fraction | None, str]:
+    """The upright pixel aspect, the frame shape that it goes with, and the reason."""
+    if options.aspect:
+        return options.aspect * upright.height / upright.width, None, "--aspect"
+    stored, aspect = found.layout, found.pixel_aspect
+    first = found.codec_aspect * stored.width / stored.height
+    usual, count = found.shapes.most_common(1)[0]
+    why = f"{stored.width}x{stored.height} with pixel aspect {aspect.numerator}:{aspect.denominator}"
+    codec_shape: Fraction | None = first
+    if found.has_one_shape:
+        codec_shape = None
+    elif abs(usual / first - 1) > SAME_SHAPE and count >= MOSTLY * found.shapes.total():
+        aspect, codec_shape = aspect * usual / first, usual  # a broadcast that starts in another programme
+        why = "most of the file has this shape; other frames get black bars"
+    return 1 / aspect if found.orientation.transpose else aspect, codec_shape, why

@@ -1,0 +1,53 @@
+"""A worker process: it upscales frames in shared memory, in the order given. It never imports av."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import gc
+import os
+import pickle
+import time
+from collections.abc import Callable
+
+from vidinterp._errors import reason
+from vidinterp._kernels.jit import on_compiling
+from vidinterp._picture.frame import FrameScaler
+from vidinterp._pipeline.arena import Arena, Block
+from vidinterp._pipeline.child import Gone, join_parent
+from vidinterp._pipeline.workers import COMPILING, SETUPS_KEPT
+
+
+def main() -> None:
+    parent, handle = join_parent()
+    arena = Arena(handle)
+    on_compiling(lambda: parent.send(COMPILING))
+
+    @functools.lru_cache(SETUPS_KEPT)
+    def prepare(setup: bytes) -> Callable[[Block, Block], None]:
+        layout, recipe = pickle.loads(setup)
+        scale = FrameScaler(layout, recipe)
+        source = functools.cache(lambda block: layout.canvases(arena[block]))
+        out = functools.cache(lambda block: recipe.output.packed(arena[block]))
+        return lambda given, wanted: scale(source(given), out(wanted))
+
+    gc.freeze()
+    setup = b""
+    with contextlib.suppress(Gone):
+        while True:
+            new_setup, given, wanted = parent.receive()
+            setup = new_setup or setup
+            try:
+                upscale = prepare(setup)
+                began = time.perf_counter()
+                upscale(given, wanted)
+                parent.send(time.perf_counter() - began)
+            except Gone:
+                raise
+            except Exception as error:  # a user's own filter may raise anything
+                parent.send(f"{type(error).__name__}: {reason(error)}")
+    os._exit(0)  # taking LLVM down in good order is slow and serves nobody
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,145 @@
+"""The worker processes and the ring of slots in which frames reach them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import cloudpickle
+
+from vidinterp._errors import VidinterpError, reason
+from vidinterp._kernels.canvas import Plane
+from vidinterp._methods.method import Method
+from vidinterp._picture.layout import Layout
+from vidinterp._picture.recipe import Recipe
+from vidinterp._pipeline.arena import Arena, Block
+from vidinterp._pipeline.child import Child, Gone
+
+COMPILING = None  # a worker's message; the others are a frame's seconds, or an error's text
+SETUPS_KEPT = 8
+MOST_BY_DEFAULT = 16
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def default_workers(method: Method, *, encodes: bool) -> int:
+    """One worker of a fast method feeds a dozen encoder threads; more only cost memory and start-up."""
+    cores = usable_cores()
+    return min(cores, MOST_BY_DEFAULT) if method.slow else 1 + cores // 12 if encodes else min(cores, 4)
+
+
+class Setup:
+    """A source layout and a recipe, serialised once for all the frames that share them."""
+
+    def __init__(self, source: Layout, recipe: Recipe) -> None:
+        self.source, self.output = source, recipe.output
+        try:
+            self.message: bytes = cloudpickle.dumps((source, recipe))
+        except Exception as error:
+            raise VidinterpError(
+                f"the method cannot be sent to a worker ({reason(error)}); use a plain function"
+            ) from error
+
+
+@dataclass
+class Slot:
+    """Room for one frame before and after. Whoever holds the slot owns both."""
+
+    source: Block | None = None
+    out: Block | None = None
+    worker: int = 0
+    layout: Layout | None = None
+    canvases: tuple[Plane, ...] = ()
+
+
+class Workers:
+    """Frames go round the workers in turn, so results come back in order with no sorting."""
+
+    def __init__(self, count: int, on_compiling: Callable[[], object] = lambda: None) -> None:
+        self.count, self._on_compiling = count, on_compiling
+        self.arena = Arena()
+        self.slots = [Slot() for _ in range(2 * count + 2)]
+        self._children: list[Child] = []
+        self._setups: list[Setup | None] = [None] * count
+        self._turn = 0
+        try:
+            for _ in range(count):
+                self._children.append(self._start())
+        except BaseException:
+            self.close()
+            raise
+
+    def _start(self) -> Child:
+        try:
+            return Child(f"{__package__}.worker", self.arena.handle, self.arena.inherited)
+        except OSError as error:
+            raise VidinterpError(f"cannot start a worker ({reason(error)}); use fewer --workers") from error
+
+    def fill(self, slot: Slot, setup: Setup, planes: list[Plane]) -> None:
+        if slot.layout is not setup.source:
+            slot.source = self._at_least(slot.source, setup.source.canvas_bytes)
+            slot.layout, slot.canvases = setup.source, tuple(setup.source.canvases(self.arena[slot.source]))
+        slot.out = self._at_least(slot.out, setup.output.packed_bytes)
+        for canvas, plane in zip(slot.canvases, planes, strict=True):
+            canvas[:] = plane
+
+    def _at_least(self, block: Block | None, size: int) -> Block:
+        if block and block.size >= size:
+            return block
+        larger = self.arena.allocate(size)
+        if block:
+            self.arena.release(block)
+        return larger
+
+    def submit(self, slot: Slot, setup: Setup) -> None:
+        slot.worker, self._turn = self._turn, (self._turn + 1) % self.count
+        known, self._setups[slot.worker] = self._setups[slot.worker], setup
+        try:
+            self._children[slot.worker].send((None if known is setup else setup.message, slot.source, slot.out))
+        except Gone:
+            raise self._lost(slot.worker) from None
+
+    def wait(self, slot: Slot) -> tuple[Plane, float]:
+        """The finished frame's memory and the seconds it took. Wait in the order of submission."""
+        try:
+            while (reply := self._children[slot.worker].receive()) is COMPILING:
+                self._on_compiling()
+        except Gone:
+            raise self._lost(slot.worker) from None
+        if isinstance(reply, str):
+            raise VidinterpError(f"the method failed on a frame ({reply}); try another --method or a smaller --size")
+        assert slot.out
+        return self.arena[slot.out], reply
+
+    def _lost(self, worker: int) -> VidinterpError:
+        fate = self._children[worker].fate()
+        return VidinterpError(f"a worker process {fate}; if memory ran out, use fewer --workers")
+
+    def interrupt(self) -> None:
+        """Kill the workers, which frees any thread that is waiting on one."""
+        for child in self._children:
+            child.kill()
+
+    def revive(self) -> None:
+        """Replace workers that were interrupted or have died."""
+        for index, child in enumerate(self._children):
+            if child.has_ended():
+                child.close()
+                self._children[index], self._setups[index] = self._start(), None
+
+    def close(self) -> None:
+        self.interrupt()
+        for child in self._children:
+            child.close()
+        self.slots.clear()
+        self.arena.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
