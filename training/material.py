@@ -57,9 +57,7 @@ def _pan(photo: Image.Image, rng: np.random.Generator) -> Shot:
 def _video_shots(path: Path, rng: np.random.Generator, count: int) -> Iterator[Shot]:
     with av.open(str(path)) as container:
         frames = [
-            frame.reformat(
-                1920, 1920 * frame.height // frame.width // 2 * 2, "yuv420p", interpolation="LANCZOS"
-            )
+            frame.reformat(1920, 1920 * frame.height // frame.width // 2 * 2, "yuv420p", interpolation="LANCZOS")
             for frame in container.decode(video=0)
         ]
     lumas = [Image.fromarray(frame.to_ndarray()[: frame.height]) for frame in frames]

@@ -62,9 +62,7 @@ class Network(nn.Module):
         """Write the weights in 8-bit levels, with each channel's largest value for quantising."""
         noise = torch.Generator().manual_seed(0)
         harsh = [
-            functional.interpolate(
-                255.0 * torch.randint(2, (4, 1, 96, 96), generator=noise), scale_factor=grain
-            )
+            functional.interpolate(255.0 * torch.randint(2, (4, 1, 96, 96), generator=noise), scale_factor=grain)
             for grain in (1, 2, 3)
         ]
         peaks = zip(*([a.abs().amax((0, 2, 3)) for a in self.activations(h)] for h in harsh), strict=True)

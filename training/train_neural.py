@@ -46,9 +46,7 @@ def validate(network: Network, data: Pairs) -> float:
     cut = edge - 2 * network.reach
     scores = []
     for small, truth in zip(*data, strict=True):
-        error = network(_tensor(small[None]))[..., cut:-cut, cut:-cut] - _tensor(
-            truth[None, edge:-edge, edge:-edge]
-        )
+        error = network(_tensor(small[None]))[..., cut:-cut, cut:-cut] - _tensor(truth[None, edge:-edge, edge:-edge])
         scores.append(10 * np.log10(255**2 / (error.square().mean().item() + 1 / 12)))
     return float(np.mean(scores))
 

@@ -91,9 +91,7 @@ def parse_options(
     if scale is not None and (size is not None or pad):
         raise OptionError("--scale sets the size by itself; leave out --size and --pad")
     if deinterlace not in DEINTERLACE_MODES:
-        raise OptionError(
-            f"--deinterlace cannot be {deinterlace!r}; choose from {', '.join(DEINTERLACE_MODES)}"
-        )
+        raise OptionError(f"--deinterlace cannot be {deinterlace!r}; choose from {', '.join(DEINTERLACE_MODES)}")
     if workers is not None and (not isinstance(workers, numbers.Integral) or not 1 <= workers <= MAX_WORKERS):
         raise OptionError(f"--workers must be a whole number from 1 to {MAX_WORKERS}, not {workers!r}")
     return Options(
@@ -133,17 +131,11 @@ def check_sharpness(sharpness: float) -> float:
 
 
 def check_size(size: Any, smallest: int = 1) -> tuple[int, int]:
-    if not (
-        isinstance(size, tuple | list)
-        and len(size) == 2
-        and all(isinstance(n, numbers.Integral) for n in size)
-    ):
+    if not (isinstance(size, tuple | list) and len(size) == 2 and all(isinstance(n, numbers.Integral) for n in size)):
         raise OptionError(f"a size is two whole numbers, width and height, not {size!r}")
     width, height = map(int, size)
     if min(size) < smallest or max(size) > MAX_SIDE:
-        raise OptionError(
-            f"{width}x{height} is out of range; each side must be from {smallest} to {MAX_SIDE}"
-        )
+        raise OptionError(f"{width}x{height} is out of range; each side must be from {smallest} to {MAX_SIDE}")
     return width, height
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import queue
+import re
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -30,9 +31,8 @@ from vidinterp._pipeline.run import Run
 from vidinterp._pipeline.workers import Workers, default_workers
 
 # A file with such a name that cannot be opened is a failure, and not just something else.
-VIDEO_SUFFIXES = frozenset(
-    ".3gp .asf .avi .divx .dv .flv .m2ts .m4v .mkv .mod .mov .mp4 .mpeg .mpg .mts .mxf .ogv .rm .rmvb"
-    " .ts .vob .vro .webm .wmv".split()
+VIDEO_SUFFIX = re.compile(
+    r"\.(3gp|asf|avi|divx|dv|flv|m2ts|m4v|mkv|mod|mov|mp4|mpe?g|mts|mxf|ogv|rm|rmvb|ts|vob|vro|webm|wmv)", re.IGNORECASE
 )
 FILES_AT_ONCE = 4  # on a cluster, so that it is not idle while one file is scanned or joined
 
@@ -98,7 +98,7 @@ class _Batch:
         except NotVideoError:
             outcome = Outcome(item, "skipped", "not a video")
         except (VidinterpError, OSError, av.FFmpegError) as error:
-            other = isinstance(error, UnreadableError) and item.paths[0].suffix.lower() not in VIDEO_SUFFIXES
+            other = isinstance(error, UnreadableError) and not VIDEO_SUFFIX.fullmatch(item.paths[0].suffix)
             outcome = Outcome(item, "skipped", "not a video") if other else Outcome(item, "failed", reason(error))
         self._observer.finished(outcome)
         return outcome

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import logging
-
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -80,7 +79,9 @@ class Cluster:
                 slow += not sought
         except (distributed.KilledWorker, CancelledError, OSError) as error:
             lost = "its workers keep dying" if isinstance(error, distributed.KilledWorker) else "it went away"
-            raise VidinterpError(f"the cluster failed: {lost}; see its logs, then run the same command again") from error
+            raise VidinterpError(
+                f"the cluster failed: {lost}; see its logs, then run the same command again"
+            ) from error
         finally:
             for future in futures:
                 future.release()

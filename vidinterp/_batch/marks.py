@@ -87,7 +87,8 @@ def scan(paths: Paths, reading: Reading, length: int, damage: Damage) -> Iterato
     key, since_key, reach = None, 0, 2 * reading.period  # field filters move a time by less than `reach`
     with _Keyed.open(paths, every_track=True) as source:
         for picture in read_pictures(source, reading, damage):
-            key, since_key = (picture.frame.opaque, 0) if picture.frame.opaque else (key, since_key + 1)
+            own = picture.frame.opaque
+            key, since_key = (own, 0) if isinstance(own, Key) else (key, since_key + 1)
             labels = (getattr(picture, name) for name in Note._fields[1:])
             note = Note(_checksum(picture), *labels)
             recent.append((key, since_key, note))

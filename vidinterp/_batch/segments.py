@@ -14,12 +14,12 @@ from av.format import Flags
 from vidinterp._batch.segment_file import SegmentWriter, read_packets
 from vidinterp._batch.state import Segments
 from vidinterp._media.encoder import Finished, VideoEncoder
+from vidinterp._media.lookahead import Lookahead
 from vidinterp._media.picture import Picture
 from vidinterp._media.reader import spliced
 from vidinterp._media.source import Source
 from vidinterp._media.ticks import SECOND, from_ticks
 from vidinterp._pipeline.flow import Stages, flow
-from vidinterp._media.lookahead import Lookahead
 from vidinterp._pipeline.plan import Plan
 from vidinterp._pipeline.run import Run, output_writer
 from vidinterp._pipeline.workers import Workers
@@ -34,7 +34,7 @@ def segment_length(rate: Fraction) -> int:
 
 
 def new_encoder(plan: Plan) -> VideoEncoder:
-    global_header = av.ContainerFormat(plan.container.muxer, "w").flags & Flags.global_header.value
+    global_header = av.ContainerFormat(plan.container.muxer, "w").flags & Flags.global_header.value  # type: ignore[operator]
     return VideoEncoder.alone(plan.encoding, global_header=bool(global_header))
 
 

@@ -24,7 +24,9 @@ for command in (upscale.upscale, batch.batch, methods.methods):
 
 
 @app.callback(invoke_without_command=True)
-def _top(context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
+def _top(
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+) -> None:
     """Upscale SD video to HD on a CPU."""
     if version or not context.invoked_subcommand:
         print(f"vidinterp {__version__}" if version else context.get_help())

@@ -22,5 +22,7 @@ def methods(as_json: Json = False) -> None:
     for method in METHODS.values():
         rows.append((method.name, method.summary + " The default." * (method.name == DEFAULT_METHOD)))
         for each in method.parameters:
-            rows.append(("", f"  --param {each.name}={each.default:g}: {each.meaning} ({each.lowest:g} to {each.highest:g})"))
+            rows.append(
+                ("", f"  --param {each.name}={each.default:g}: {each.meaning} ({each.lowest:g} to {each.highest:g})")
+            )
     print_table(rows, words=2)

@@ -83,9 +83,7 @@ def _define(function: Any, emit: Callable[..., Any], *, gives_mask: bool = False
 
 def _define_arithmetic(name: str, unsigned: str, signed: str, real: str) -> None:
     def emit(builder: Any, vector: VectorType, left: Any, right: Any) -> Any:
-        return getattr(builder, real if vector.is_float else signed if vector.is_signed else unsigned)(
-            left, right
-        )
+        return getattr(builder, real if vector.is_float else signed if vector.is_signed else unsigned)(left, right)
 
     _define(getattr(operator, name), emit)
     _define(getattr(operator, "i" + name.rstrip("_")), emit)

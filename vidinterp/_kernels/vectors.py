@@ -66,9 +66,7 @@ def address(context: Any, builder: Any, plane: Any, array: Any, row: Any, column
 def _convert(builder: Any, value: Any, given: VectorType, wanted: VectorType) -> Any:
     if wanted.is_float:
         whole = VectorType(types.int32, given.count)
-        return (
-            value if given.is_float else builder.sitofp(_convert(builder, value, given, whole), wanted.llvm)
-        )
+        return value if given.is_float else builder.sitofp(_convert(builder, value, given, whole), wanted.llvm)
     if given.is_float:
         # Adding 1.5 * 2**23 leaves the nearest integer, ties to even, in the low bits on any CPU.
         whole = VectorType(types.int32, given.count)
@@ -144,9 +142,7 @@ def store_alternating(plane: Any, row: Any, column: Any, even: VectorType, odd: 
 
 
 @operation
-def copy_row(
-    target: Any, row: Any, column: Any, source: Any, from_row: Any, from_column: Any, count: Any
-) -> Typed:
+def copy_row(target: Any, row: Any, column: Any, source: Any, from_row: Any, from_column: Any, count: Any) -> Typed:
     assert target.dtype == source.dtype
 
     def emit(context: Any, builder: Any, *values: Any) -> None:
@@ -178,9 +174,7 @@ def _lanewise(emit: Callable[..., Any], *operands: Any) -> Typed:
 
     def generate(context: Any, builder: Any, *values: Any) -> Any:
         pairs = zip(values, operands, strict=True)
-        return emit(
-            builder, vector, *(spread(context, builder, value, given, vector) for value, given in pairs)
-        )
+        return emit(builder, vector, *(spread(context, builder, value, given, vector) for value, given in pairs))
 
     return vector, generate
 
@@ -196,16 +190,12 @@ def select(mask: VectorType, chosen: Any, otherwise: Any) -> Typed:
 
 @operation
 def minimum(left: Any, right: Any) -> Typed:
-    return _lanewise(
-        lambda builder, v, a, b: builder.select(compare(builder, v, "<", a, b), a, b), left, right
-    )
+    return _lanewise(lambda builder, v, a, b: builder.select(compare(builder, v, "<", a, b), a, b), left, right)
 
 
 @operation
 def maximum(left: Any, right: Any) -> Typed:
-    return _lanewise(
-        lambda builder, v, a, b: builder.select(compare(builder, v, ">", a, b), a, b), left, right
-    )
+    return _lanewise(lambda builder, v, a, b: builder.select(compare(builder, v, ">", a, b), a, b), left, right)
 
 
 @operation

@@ -50,14 +50,14 @@ class Carriers:
             yield from carrier.flush()
 
     def _add_carrier(self, output: OutputContainer, track: Track, disc: Disc) -> None:
-        stream, end = self._source.container.streams[track.index], self._reading.end
+        stream, end = self._source.container.streams[track.stream], self._reading.end
         if not isinstance(stream, av.AudioStream):
-            self._by_index[track.index] = SubtitleTrack(stream, output, track.encoder, end, self._damage)
+            self._by_index[track.stream] = SubtitleTrack(stream, output, track.encoder, end, self._damage)
         elif track.encoder:
-            self._by_index[track.index] = SoundConversion(stream, output, track.encoder, end, self._damage)
+            self._by_index[track.stream] = SoundConversion(stream, output, track.encoder, end, self._damage)
         else:
-            self._by_index[track.index] = SoundCopy(stream, output)
-        added = self._by_index[track.index].stream
+            self._by_index[track.stream] = SoundCopy(stream, output)
+        added = self._by_index[track.stream].stream
         _describe(added, stream)
         if language := disc.language(stream):
             added.metadata.setdefault("language", language)
@@ -65,15 +65,15 @@ class Carriers:
             added.codec_context.extradata = disc.subtitle_header(stream, self._source)
 
     def _add_file(self, output: OutputContainer, track: Track) -> av.Packet[Any] | None:
-        stream = self._source.container.streams[track.index]
+        stream = self._source.container.streams[track.stream]
         tags = metadata.tags(stream.metadata)
         if isinstance(stream, AttachmentStream):
-            name = tags.get("filename", f"attachment-{track.index}")
+            name = tags.get("filename", f"attachment-{track.stream}")
             output.add_attachment(name, stream.mimetype or "application/octet-stream", stream.data)
             return None
         # A demuxer delivers the covers before anything else.
         first = islice(self._source.peek(), sum(map(is_cover, self._source.container.streams)))
-        picture = next((bytes(packet) for packet in first if packet.stream_index == track.index), None)
+        picture = next((bytes(packet) for packet in first if packet.stream_index == track.stream), None)
         if picture is None:
             return None
         if track.action == "attach":

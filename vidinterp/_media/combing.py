@@ -42,7 +42,11 @@ def judge(lumas: Sequence[Plane]) -> Verdict:
     telling = [each for each in weaves if max(each[:3]) > LEAST_COMBING]
     if len(telling) < min(3, len(weaves)) or not telling:
         return Verdict("unclear")
-    clean = [each for each in telling if each.stored < CLEAN * max(each[:3]) and each.stored <= 2 * min(each[:3]) + LEAST_COMBING]
+    clean = [
+        each
+        for each in telling
+        if each.stored < CLEAN * max(each[:3]) and each.stored <= 2 * min(each[:3]) + LEAST_COMBING
+    ]
     combed = [each for each in telling if each not in clean]
     mended = [each for each in combed if min(each[1:3]) < CLEAN * each.stored]
     if len(clean) >= 0.85 * len(telling):

@@ -43,9 +43,7 @@ class Container:
 
 _FAST_START = {"movflags": "+faststart"}
 MP4 = Container("mp4", _MP4_SOUND, "aac", "", ("mov_text",), "mov_text", True, True, options=_FAST_START)
-MOV = Container(
-    "mov", _MP4_SOUND + _PCM, "aac", "pcm_s24le", ("mov_text",), "mov_text", True, options=_FAST_START
-)
+MOV = Container("mov", _MP4_SOUND + _PCM, "aac", "pcm_s24le", ("mov_text",), "mov_text", True, options=_FAST_START)
 MKV = Container(
     "matroska",
     (*_MP4_SOUND, *_PCM, "mp2", "vorbis", "opus", "flac", "dts", "truehd"),

@@ -18,11 +18,11 @@ SECTOR = 2048
 FIRST_SUBTITLE_ID = 0x20
 # Discs use two-letter codes and containers three. These are the languages of most releases.
 _CODES = (
-    "ar ara bg bul cs cze da dan de ger el gre en eng es spa et est fi fin fr fre he heb hi hin hr hrv "
-    "hu hun is ice it ita iw heb ja jpn ko kor lt lit lv lav nl dut no nor pl pol pt por ro rum ru rus "
-    "sk slo sl slv sr srp sv swe th tha tr tur uk ukr zh chi"
-).split()
-LANGUAGES = dict(zip(_CODES[::2], _CODES[1::2], strict=True))
+    "ar:ara bg:bul cs:cze da:dan de:ger el:gre en:eng es:spa et:est fi:fin fr:fre he:heb hi:hin hr:hrv "
+    "hu:hun is:ice it:ita iw:heb ja:jpn ko:kor lt:lit lv:lav nl:dut no:nor pl:pol pt:por ro:rum ru:rus "
+    "sk:slo sl:slv sr:srp sv:swe th:tha tr:tur uk:ukr zh:chi"
+)
+LANGUAGES = dict(pair.split(":") for pair in _CODES.split())
 
 
 @dataclass

@@ -118,5 +118,3 @@ def _filtered(run: Iterable[Picture], waiting: deque[Picture], filters: list[Fil
     if graph:
         graph.vpush(None)
         yield from drain(graph)
-
-

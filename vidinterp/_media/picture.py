@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import av
 import numpy as np
-from av.video.reformatter import VideoReformatter
+from av.video.reformatter import Colorspace, VideoReformatter
 
 from vidinterp._kernels.canvas import Plane, sample_type
 from vidinterp._picture.layout import BT601, BT709, UNSPECIFIED, Layout, Sampling
@@ -49,7 +49,7 @@ class Planar:
             converted = self._reformatter.reformat(
                 frame,
                 format=f"yuv444p{depth}",
-                dst_colorspace="ITU709",
+                dst_colorspace=Colorspace.ITU709,
                 src_color_range=FULL_RANGE,
                 dst_color_range=LIMITED_RANGE,
                 threads=1,
@@ -74,7 +74,9 @@ def layout_of(frame: av.VideoFrame, siting: Siting) -> Layout:
     matrix = int(frame.colorspace)
     if matrix in (0, UNSPECIFIED, 3):
         matrix = BT709 if width >= 1280 or height >= 720 else BT601
-    full_range = frame.color_range == FULL_RANGE or "yuvj" in name or (not chroma and frame.color_range != LIMITED_RANGE)
+    full_range = (
+        frame.color_range == FULL_RANGE or "yuvj" in name or (not chroma and frame.color_range != LIMITED_RANGE)
+    )
     return Layout(width, height, int(match[2] or 8), chroma, matrix, full_range)
 
 

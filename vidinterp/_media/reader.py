@@ -64,9 +64,9 @@ def spliced(source: Source, reading: Reading, damage: Damage) -> Iterator[av.Pac
             return
         yield packet
     declared = (source.container.duration or 0) * SECOND // av.time_base
-    if source.format in STATES_ITS_LENGTH and declared - reached > max(SECOND // 2, 3 * reading.period):
-        if reading.end is None or reached - reading.origin < reading.end:
-            damage.ended_early(reached, declared)
+    is_short = source.format in STATES_ITS_LENGTH and declared - reached > max(SECOND // 2, 3 * reading.period)
+    if is_short and (reading.end is None or reached - reading.origin < reading.end):
+        damage.ended_early(reached, declared)
 
 
 def read_pictures(

@@ -90,7 +90,7 @@ class Source:
     @property
     def may_jump(self) -> bool:
         """Whether the format lets its clock restart, as broadcasts and DVDs do."""
-        return bool(self.container.format.flags & FormatFlags.ts_discont.value)
+        return bool(self.container.format.flags & FormatFlags.ts_discont.value)  # type: ignore[operator]
 
     @property
     def seeks_by_byte(self) -> bool:

@@ -109,7 +109,7 @@ class Splicer:
         start = min(map(_shown, [packet, *_next_of(packet.stream, coming, SETTLING)]))
         seamless = clock.end + clock.shift - start
         latest = self._shifts[-1]
-        if clock.shift != latest and -STEP_BACK <= latest - seamless:
+        if clock.shift != latest and latest - seamless >= -STEP_BACK:
             return latest  # another stream met this jump first
         others = [stream for stream in self._clocks if stream != packet.stream and self._is_running(stream, coming)]
         wishes = [self._seamless_shift(stream, coming) for stream in others]

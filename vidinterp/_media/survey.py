@@ -70,7 +70,11 @@ class Survey:
             first_time=first.stated or 0,
             declared_rates=[rate for rate in map(fraction, (video.guessed_rate, video.average_rate)) if rate],
             pixel_format=stored.name,
-            has_alpha=(stored.name != "pal8" and any(part.is_alpha for part in stored.components) and video.codec_context.name != "gif")
+            has_alpha=(
+                stored.name != "pal8"
+                and any(part.is_alpha for part in stored.components)
+                and video.codec_context.name != "gif"
+            )
             or any(key.lower() == "alpha_mode" for key in video.metadata),
             is_television=video.codec_context.name in ("mpeg2video", "dvvideo"),
             has_one_shape=video.container.format.name.startswith("mov"),
@@ -94,7 +98,9 @@ class Survey:
         # Over two frames, so that soft telecine's long and short ones even out.
         times = sorted(picture.stated for picture in burst if picture.stated is not None)
         if len(times) == len(burst):
-            self.intervals += [(late - early) / 2 for early, late in zip(times, times[2:], strict=False) if late > early]
+            self.intervals += [
+                (late - early) / 2 for early, late in zip(times, times[2:], strict=False) if late > early
+            ]
 
     @property
     def rate(self) -> Fraction:

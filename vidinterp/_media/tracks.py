@@ -18,7 +18,7 @@ KEEP_SOURCE = "keep the source if you need it"
 
 
 class Track(NamedTuple):
-    index: int
+    stream: int
     label: str
     action: str  # copy, convert, cover, attach or drop
     why: str = ""

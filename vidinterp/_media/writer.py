@@ -27,9 +27,7 @@ def holds(container: Container, codec: Codec) -> bool:
 
 
 class Writer:
-    def __init__(
-        self, path: Path, container: Container, encoding: Encoding, carriers: Carriers | None = None
-    ) -> None:
+    def __init__(self, path: Path, container: Container, encoding: Encoding, carriers: Carriers | None = None) -> None:
         self._path, self._carriers, self._time_base = path, carriers, encoding.time_base
         self._output = av.open(file_url(path), "w", container.muxer, container_options=container.options)
         self._last_decode_time: int | None = None

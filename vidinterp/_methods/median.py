@@ -97,9 +97,7 @@ def _between(
     own, across = _distance(a, b), _distance(x1, x2)
     both = (verdict1 & verdict2) == DECIDED
     on_centres = both & (own > maximum(t2, across))
-    on_own = (
-        (both & (across > maximum(t2, own))) | (~both & (own < t1)) | ((verdict1 | verdict2) & along != 0)
-    )
+    on_own = (both & (across > maximum(t2, own))) | (~both & (own < t1)) | ((verdict1 | verdict2) & along != 0)
     first, second = _middle_two(a, b, x1, x2)
     first = select(on_own, a, select(on_centres, x1, first))
     second = select(on_own, b, select(on_centres, x2, second))

@@ -41,9 +41,7 @@ class Parameter:
             value = math.nan
         if not self.lowest <= value <= self.highest or (whole and not value.is_integer()):
             kind = "a whole number" if whole else "a number"
-            raise OptionError(
-                f"{self.name} must be {kind} from {self.lowest:g} to {self.highest:g}, not {given!r}"
-            )
+            raise OptionError(f"{self.name} must be {kind} from {self.lowest:g} to {self.highest:g}, not {given!r}")
         return int(value) if whole else value
 
 

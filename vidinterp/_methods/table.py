@@ -27,9 +27,7 @@ METHODS = {
             "inverse-gradient",
             "Nearly as fast. Weighs each diagonal by how little it changes.",
             "inverse_gradient:build",
-            parameters=(
-                Parameter("position", 10000.0, 1, 1e6, "the paper's P; lower blurs along rows and columns"),
-            ),
+            parameters=(Parameter("position", 10000.0, 1, 1e6, "the paper's P; lower blurs along rows and columns"),),
         ),
         Method("bilinear", "Baseline. Soft."),
         Method("bicubic", "Baseline. Catmull-Rom, as most players scale."),

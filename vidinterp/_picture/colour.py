@@ -62,9 +62,7 @@ class ColourConverter:
             _gains(*gains[1, 1:], offsets[1]),
             _gains(*gains[2, 1:], offsets[2]),
         )
-        self._luma_gains = _gains(
-            gains[0, 0], 1 / fineness, offsets[0] + at_grey - CORRECTION_ZERO / fineness
-        )
+        self._luma_gains = _gains(gains[0, 0], 1 / fineness, offsets[0] + at_grey - CORRECTION_ZERO / fineness)
         self._correction = new_canvas(source.shapes[0], np.uint16)
         self._correction[:] = CORRECTION_ZERO
         if source.chroma:
@@ -93,9 +91,7 @@ def _mixed(first: Vector, second: Vector, gains: Gains, peak: np.float32) -> Vec
 
 
 @kernel
-def _mix_chroma(
-    blue: Plane, red: Plane, correction: Plane, gains: tuple[Gains, ...], peak: np.float32
-) -> None:
+def _mix_chroma(blue: Plane, red: Plane, correction: Plane, gains: tuple[Gains, ...], peak: np.float32) -> None:
     to_luma, to_blue, to_red = gains
     for y in range(blue.shape[0]):
         for x in range(0, blue.shape[1], LANES_32):

@@ -17,13 +17,9 @@ class FrameScaler:
     def __init__(self, source: Layout, recipe: Recipe) -> None:
         output, (left, top, width, height) = recipe.output, recipe.picture
         assert output.chroma
-        self._colour = (
-            ColourConverter(source, output.matrix) if needs_conversion(source, output.matrix) else None
-        )
+        self._colour = ColourConverter(source, output.matrix) if needs_conversion(source, output.matrix) else None
         self._steps = [
-            luma_scaler(
-                recipe.method, recipe.sharpness, source.shapes[0], source.depth, (height, width), output.depth
-            )
+            luma_scaler(recipe.method, recipe.sharpness, source.shapes[0], source.depth, (height, width), output.depth)
         ]
         if source.chroma:
             axes = map(_chroma_axis, source.shapes[0], source.chroma, (height, width), output.chroma)
@@ -43,9 +39,7 @@ class FrameScaler:
         if self._needs_black:
             for plane, level in zip(out, self._black, strict=True):
                 plane.fill(level)
-        for step, plane, target, area in zip(
-            self._steps, source, out, self._areas, strict=False
-        ):  # grey has one
+        for step, plane, target, area in zip(self._steps, source, out, self._areas, strict=False):  # grey has one
             step(plane, target[area])
 
 

@@ -59,8 +59,8 @@ def cropped(layout: Layout, crop: Crop) -> tuple[Layout, list[tuple[slice, slice
 
 
 def _crop_chroma(sampling: Sampling, luma: slice) -> tuple[Sampling, slice]:
-    start = min(luma.start // sampling.step, sampling.count - 1)
-    stop = min(-(-luma.stop // sampling.step), sampling.count)
+    start = min(luma.start // sampling.step, sampling.length - 1)
+    stop = min(-(-luma.stop // sampling.step), sampling.length)
     return Sampling(stop - start, sampling.first + start * sampling.step - luma.start, sampling.step), slice(
         start, stop
     )

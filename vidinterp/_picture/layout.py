@@ -22,7 +22,7 @@ LUMA_SHARES = {
 class Sampling(NamedTuple):
     """Along one axis, chroma sample i lies at `first + i * step`, in luma samples."""
 
-    count: int
+    length: int
     first: float
     step: int
 
@@ -31,7 +31,7 @@ class Sampling(NamedTuple):
         return cls(-(-luma_count // step), (step - 1) / 2 if centred else 0.0, step)
 
     def mirrored(self, luma_count: int) -> Sampling:
-        return self._replace(first=luma_count - 1 - self.first - (self.count - 1) * self.step)
+        return self._replace(first=luma_count - 1 - self.first - (self.length - 1) * self.step)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Layout:
 
     @property
     def shapes(self) -> list[Shape]:
-        chroma = [(self.chroma[0].count, self.chroma[1].count)] * 2 if self.chroma else []
+        chroma = [(self.chroma[0].length, self.chroma[1].length)] * 2 if self.chroma else []
         return [(self.height, self.width), *chroma]
 
     @property

@@ -59,18 +59,14 @@ def resize(
 
 def checked_depth(plane: Plane, depth: int | None) -> int:
     if not isinstance(plane, np.ndarray) or plane.ndim != 2 or not plane.size:
-        raise OptionError(
-            "the plane must be a 2-D NumPy array with pixels in it; pass channels one at a time"
-        )
+        raise OptionError("the plane must be a 2-D NumPy array with pixels in it; pass channels one at a time")
     if plane.dtype not in (np.uint8, np.uint16):
         raise OptionError(f"the plane is {plane.dtype}; convert it to uint8 or uint16")
     allowed = range(8, 9) if plane.dtype == np.uint8 else range(9, 17)
     if depth is None:
         return allowed[-1]
     if depth not in allowed:
-        raise OptionError(
-            f"depth {depth!r} does not suit {plane.dtype}; uint8 holds 8 bits and uint16 9 to 16"
-        )
+        raise OptionError(f"depth {depth!r} does not suit {plane.dtype}; uint8 holds 8 bits and uint16 9 to 16")
     if int(plane.max()) >> int(depth):
         raise OptionError(f"the plane has values that need more than {depth} bits; pass its true depth")
     return int(depth)

@@ -47,9 +47,7 @@ class Resampler:
         self._depths = depth, max(depth, WORKING_DEPTH), out_depth
 
     def __call__(self, source: Plane, out: Plane) -> None:
-        _resample(
-            source, out, self._down, self._across, self._middle, self._left, self._finished, self._depths
-        )
+        _resample(source, out, self._down, self._across, self._middle, self._left, self._finished, self._depths)
 
 
 def _in_groups(taps: Taps) -> tuple[int, Plane, Plane]:

@@ -17,7 +17,7 @@ FINISH_TAPS = 8
 class Axis(NamedTuple):
     """Output sample i lies at `first + i * step`, in source samples."""
 
-    count: int
+    length: int
     first: float
     step: float
 
@@ -28,7 +28,7 @@ class Axis(NamedTuple):
 
     @property
     def positions(self) -> Plane:
-        return self.first + self.step * np.arange(self.count)
+        return self.first + self.step * np.arange(self.length)
 
 
 class Taps(NamedTuple):

@@ -17,7 +17,7 @@ from vidinterp._media.picture import Picture
 from vidinterp._pipeline.picture_plan import Framing, PicturePlan
 from vidinterp._pipeline.workers import Setup, Slot, Workers
 
-OnTrack = Callable[[av.Packet[Any]], object]
+OnTrack = Callable[["av.Packet[Any]"], object]
 MOST_EVENTS = 256  # bounds the other tracks' packets, as the slots bound the frames
 STOP_WAIT = 2.0
 

@@ -54,12 +54,14 @@ class PicturePlan:
         crop = Crop(*(edge * now[side % 2] // self.size[side % 2] for side, edge in enumerate(self.crop)))
         source, parts = geometry.cropped(upright, crop)
         recipe = self.recipe
-        change = picture.pixel_aspect * stored.width / stored.height / self.codec_shape if self.codec_shape else 1
+        change = (
+            picture.pixel_aspect * stored.width / stored.height / self.codec_shape if self.codec_shape else Fraction(1)
+        )
         if abs(change - 1) > SAME_SHAPE:
             output, usual = recipe.output, recipe.picture
             shape = Fraction(usual.width, usual.height) * (1 / change if self.orientation.transpose else change)
             frame = output.width, output.height
-            recipe = replace(recipe, picture=geometry.centred(geometry.fit(Fraction(shape), Box(*frame)), frame))
+            recipe = replace(recipe, picture=geometry.centred(geometry.fit(shape, Box(*frame)), frame))
         return Framing(stored, self.orientation, parts, source, recipe)
 
 

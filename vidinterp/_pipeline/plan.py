@@ -112,7 +112,10 @@ def make_plan(source: Source, output: Path | None, options: Options, found: Surv
         _time_decision(rate, start, end),
         *picture_decisions,
         Decision("codec", codec.name + settings, "--codec" if options.codec else "the usual one for this output"),
-        *(Decision(track.label, f"{track.action} {track.encoder and 'to '}{track.encoder}".strip(), track.why) for track in tracks),
+        *(
+            Decision(track.label, f"{track.action} {track.encoder and 'to '}{track.encoder}".strip(), track.why)
+            for track in tracks
+        ),
         Decision("output", str(output), output_reason),
     )
     warnings += losses(tracks) + _other_losses(source, found, container, tracks)
@@ -154,7 +157,7 @@ def _other_losses(source: Source, found: Survey, container: Container, tracks: t
         warnings.append(f"transparency is left out; {KEEP_SOURCE}")
     if source.container.chapters() and not container.has_chapters:
         warnings.append(f"the list of chapters is left out: {container.muxer} cannot hold it; {USE_MKV}")
-    copied = [source.container.streams[track.index] for track in tracks if track.action == "copy"]
+    copied = [source.container.streams[track.stream] for track in tracks if track.action == "copy"]
     disc = Disc.beside(source.paths)
     if any(b"palette" not in disc.subtitle_header(each, source) for each in copied if is_dvd_subtitle(each)):
         warnings.append("players will guess the DVD subtitles' colours; keep the disc's IFO file beside the VOB")
