@@ -7,6 +7,7 @@ Only moving pixels count, so fine still detail is never taken for combing.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from vidinterp._kernels.canvas import Plane
 STEP = 6  # levels; smaller differences are noise
 LEAST_COMBING = 0.01  # mean levels a pixel; below this a frame says nothing
 CLEAN = 0.25  # a weave with this share of another's combing is a match
+LOPSIDED = 0.85  # and with this share, its fields are nearer in time
 
 
 class Verdict(NamedTuple):
@@ -42,25 +44,26 @@ def judge(lumas: Sequence[Plane]) -> Verdict:
     telling = [each for each in weaves if max(each[:3]) > LEAST_COMBING]
     if len(telling) < min(3, len(weaves)) or not telling:
         return Verdict("unclear")
-    clean = [
-        each
-        for each in telling
-        if each.stored < CLEAN * max(each[:3]) and each.stored <= 2 * min(each[:3]) + LEAST_COMBING
-    ]
-    combed = [each for each in telling if each not in clean]
-    mended = [each for each in combed if min(each[1:3]) < CLEAN * each.stored]
-    if len(clean) >= 0.85 * len(telling):
-        return Verdict("progressive")
-    top, bottom = (sum(each[side] for each in combed) for side in (1, 2))
-    order = "tff" if top < 0.87 * bottom else "bff" if bottom < 0.87 * top else ""
-    if len(mended) >= 0.7 * len(combed):
-        if len(mended) >= 0.8 * len(telling):
-            return Verdict("shifted", order)
-        return Verdict("telecine" if _repeats_fields(weaves) else "shifted", order)
-    votes = sum((each.top_first < each.bottom_first) == (order == "tff") for each in combed)
-    if order and votes >= 0.75 * len(combed) and len(combed) > len(clean):
+    looks = Counter(map(_look, telling))
+    top, bottom = (sum(each[side] for each in telling if _look(each) != "whole") for side in (1, 2))
+    order = "tff" if top < LOPSIDED * bottom else "bff" if bottom < LOPSIDED * top else ""
+    # Pulldown has a lopsided frame after its mended ones; video has little else.
+    if looks["lopsided"] > max(2 * looks["mended"], 2 * looks["whole"], 0.4 * len(telling)) and order:
         return Verdict("interlaced", order)
-    return Verdict("progressive" if len(clean) > len(combed) else "unclear")
+    if looks["mended"] >= max(2, 0.2 * len(telling)):
+        is_telecine = looks["mended"] < 0.8 * len(telling) and _repeats_fields(weaves)
+        return Verdict("telecine" if is_telecine else "shifted", order)
+    return Verdict("progressive" if looks["whole"] > len(telling) / 2 else "unclear")
+
+
+def _look(weaves: _Weaves) -> str:
+    near, far = sorted((weaves.top_first, weaves.bottom_first))
+    if near < CLEAN * weaves.stored:
+        return "mended"
+    # Between whole frames, both crossed weaves join the same two instants and comb alike.
+    if near < (LOPSIDED if weaves.stored > 0.4 * near else 0.4) * far:
+        return "lopsided"
+    return "whole" if weaves.stored < 0.6 * near else "unclear"
 
 
 def _weave(before: Plane, now: Plane) -> _Weaves:

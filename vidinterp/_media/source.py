@@ -16,6 +16,7 @@ from av.stream import Disposition
 from vidinterp._errors import NotVideoError, UnreadableError, VidinterpError, reason
 from vidinterp._media.damage import Damage
 from vidinterp._media.joined_files import JoinedFiles
+from vidinterp._media.quirks import decoder_options
 from vidinterp._picture.geometry import refuse_oversize
 
 Paths = tuple[Path, ...]  # one file, the parts of one video, or none for standard input
@@ -85,6 +86,7 @@ class Source:
         # Frame threads lose frames at damaged packets, and slice threads conceal damage unrepeatably.
         independent = video.codec_context.codec.intra_only or video.codec_context.name == "ffv1"
         video.codec_context.thread_type, video.codec_context.thread_count = "SLICE", 0 if independent else 1
+        video.codec_context.options = dict(decoder_options(video, self.peek()))
         return video
 
     @property

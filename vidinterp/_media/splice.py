@@ -120,7 +120,8 @@ class Splicer:
             if start - clock.end < (LONG_PAUSE if lone_broadcast else LONGEST_STILL):
                 return clock.shift  # a still picture or a silence
         if others and not along:
-            return seamless
+            # A short step back in one stream alone is a wrong time, and following it would lose sync.
+            return seamless if seamless - clock.shift > SAME_JUMP else clock.shift
         # The largest shift leaves some streams a short gap, but makes none overlap.
         self._shifts.append(max([seamless, *along]))
         return self._shifts[-1]
