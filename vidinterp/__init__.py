@@ -10,16 +10,29 @@ from vidinterp._version import __version__
 
 if TYPE_CHECKING:
     from vidinterp._api import upscale
-    from vidinterp._picture.planes import double, resize
+    from vidinterp._methods.own_filter import smoothing_method
+    from vidinterp._picture.planes import double, quincunx, resize
     from vidinterp._pipeline.report import Report
 
-__all__ = ["OptionError", "Report", "VidinterpError", "__version__", "double", "resize", "upscale"]
+__all__ = [
+    "OptionError",
+    "Report",
+    "VidinterpError",
+    "__version__",
+    "double",
+    "quincunx",
+    "resize",
+    "smoothing_method",
+    "upscale",
+]
 
 # Imported on first use: numba and av are slow to load, and most commands need one or neither.
 _HOMES = {
     "Report": "_pipeline.report",
     "double": "_picture.planes",
+    "quincunx": "_picture.planes",
     "resize": "_picture.planes",
+    "smoothing_method": "_methods.own_filter",
     "upscale": "_api",
 }
 

@@ -66,7 +66,7 @@ def upscale_file(path: Path, output: Path | None, options: Options, observer: Ob
     if is_still(path, output):
         from vidinterp._pipeline.still import upscale_still
 
-        return upscale_still(path, output, options)
+        return upscale_still(path, output, options, observer)
     began = time.perf_counter()
     with contextlib.ExitStack() as stack:
         workers = None

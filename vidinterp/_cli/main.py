@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from vidinterp._cli import batch, methods, upscale
+from vidinterp._cli import batch, methods, train_rank, upscale
 from vidinterp._cli.messages import say
 from vidinterp._errors import OptionError, VidinterpError, reason
 from vidinterp._version import __version__
@@ -19,7 +19,7 @@ STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP"
 UsageError = typer.BadParameter.__mro__[1]  # typer does not export it
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for command in (upscale.upscale, batch.batch, methods.methods):
+for command in (upscale.upscale, batch.batch, methods.methods, train_rank.train_rank):
     app.command()(command)
 
 

@@ -16,6 +16,7 @@ from vidinterp._options import DEFAULT_SIZE, DEINTERLACE_MODES, MAX_SHARPNESS, p
 
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace an output that exists.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Print each decision and its reason, and write nothing.")]
 
 
@@ -44,7 +45,7 @@ SHARED = {
     "crf": _option(float | None, "Quality; lower is better and larger.", metavar="N"),
     "preset": _option(str | None, "The encoder's trade of speed for size.", metavar="NAME"),
     "workers": _option(int | None, "Processes that upscale.  [default: by method and cores]", metavar="N"),
-    "overwrite": _option(bool, "Replace an output that exists.", "--overwrite"),
+    "overwrite": Overwrite,
     "strict": _option(bool, "Fail on damaged input.", "--strict"),
     "resume": _option(bool, "Keep the work in segments, so that the same command continues it.", "--resume"),
     "cluster": _option(str | None, "Spread the segments over a Dask cluster.", metavar="ADDRESS|local"),

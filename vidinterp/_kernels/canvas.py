@@ -24,7 +24,8 @@ def sample_type(depth: int) -> np.dtype[Any]:
 
 
 def _stride(columns: int) -> int:
-    return ALIGNMENT + -(-(columns + MARGIN + SLACK) // ALIGNMENT) * ALIGNMENT
+    """An odd number of cache lines, so that the rows of a column do not compete for one cache set."""
+    return (1 + -(-(columns + MARGIN + SLACK) // ALIGNMENT) | 1) * ALIGNMENT
 
 
 def canvas_bytes(shape: Shape, dtype: DTypeLike) -> int:

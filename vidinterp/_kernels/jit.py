@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -33,8 +34,8 @@ def inline(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
 
 
-def on_compiling(notify: Callable[[], object]) -> None:
-    """Call `notify` once, if a kernel is not in the cache."""
+def on_compiling(notify: Callable[[], object]) -> AbstractContextManager[object]:
+    """Within this, call `notify` once, if a kernel is not in the cache."""
 
     class Listener(event.Listener):  # type: ignore[misc]
         heard = False
@@ -47,4 +48,4 @@ def on_compiling(notify: Callable[[], object]) -> None:
         def on_end(self, _: object) -> None:
             pass
 
-    event.register("numba:compile", Listener())
+    return cast("AbstractContextManager[object]", event.install_listener("numba:compile", Listener()))

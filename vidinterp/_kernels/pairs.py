@@ -22,7 +22,6 @@ _HAS_VNNI = VECTOR_BYTES == 64 and "avx512vnni" in FEATURES
 
 # How far apart the pairs that one `pick` fetches may begin.
 PICK_SPAN = {64: 31, 32: 8}.get(VECTOR_BYTES, 1 << 14)
-REGISTERS = 32 if VECTOR_BYTES == 64 or "neon" in FEATURES else 16
 
 
 @operation

@@ -204,6 +204,42 @@ def absolute(floats: VectorType) -> Typed:
 
 
 @operation
+def square_root(floats: VectorType) -> Typed:
+    return _lanewise(lambda builder, vector, value: _generic(builder, "sqrt", vector, value), floats)
+
+
+@operation
+def multiply_add(left: Any, right: Any, addend: Any) -> Typed:
+    """Of floats, in one instruction where the CPU has one."""
+    return _lanewise(
+        lambda builder, vector, *values: _generic(builder, "fmuladd", vector, *values), left, right, addend
+    )
+
+
+@operation
+def any_lane(mask: VectorType) -> Typed:
+    bits = ir.IntType(mask.count)
+    return types.boolean, lambda context, builder, value: builder.icmp_unsigned(
+        "!=", builder.bitcast(value, bits), bits(0)
+    )
+
+
+@operation
+def look_up(table: Any, indices: VectorType) -> Typed:
+    """For each lane, that entry of a one-row table of bytes."""
+
+    def emit(context: Any, builder: Any, array: Any, places: Any) -> Any:
+        found = indices.llvm(ir.Undefined)
+        for lane in map(cgutils.int32_t, range(indices.count)):
+            place = builder.extract_element(places, lane)
+            entry = builder.load(address(context, builder, table, array, cgutils.intp_t(0), place, cgutils.int8_t))
+            found = builder.insert_element(found, builder.zext(entry, indices.llvm.element), lane)
+        return found
+
+    return indices, emit
+
+
+@operation
 def add_saturating(left: Any, right: Any) -> Typed:
     def emit(builder: Any, vector: VectorType, a: Any, b: Any) -> Any:
         return _generic(builder, "sadd.sat" if vector.is_signed else "uadd.sat", vector, a, b)

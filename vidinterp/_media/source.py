@@ -101,7 +101,7 @@ class Source:
 
     @property
     def is_still(self) -> bool:
-        return self.format == "image2" or (self.format.endswith("_pipe") and bool(self.paths))
+        return self.format == "image2" or self.format.endswith("_pipe")
 
     def _read(self) -> av.Packet[Any] | None:
         failures = 0

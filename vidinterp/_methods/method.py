@@ -47,10 +47,14 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Method:
+    """An interpolator. Users may pass one as `method`; its attributes are private."""
+
     name: str
     summary: str
     builder: str | None = None  # "module:function"; None for a baseline, which is the resampler alone
-    centred: bool = False  # False: source pixels land on the even output positions
+    # "fitted" is for doublers that put source pixels on the even output positions. The others are
+    # centred already, and are resampled as they are ("plain") or with their blocks smoothed ("soft").
+    finish: str = "fitted"
     parameters: tuple[Parameter, ...] = ()
     slow: bool = False  # worth a worker on every core
     model_reader: str | None = None  # "module:function" that checks a user's model file and loads it

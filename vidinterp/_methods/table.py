@@ -11,6 +11,12 @@ from vidinterp._methods.method import Method, Parameter, resolve
 
 DEFAULT_METHOD = "median"
 
+_EDGE_DIRECTED = (
+    Parameter("radius", 7, 3, 15, "weights are fitted to the samples within this many output pixels"),
+    Parameter("threshold", 8.0, 0, 20000, "below this variance the plain estimate is used"),
+    Parameter("ridge", 16.0, 0.1, 1000, "the pull toward equal weights, in squared levels"),
+)
+
 METHODS = {
     method.name: method
     for method in (
@@ -28,6 +34,61 @@ METHODS = {
             "Nearly as fast. Weighs each diagonal by how little it changes.",
             "inverse_gradient:build",
             parameters=(Parameter("position", 10000.0, 1, 1e6, "the paper's P; lower blurs along rows and columns"),),
+        ),
+        Method(
+            "neural",
+            "Visibly sharper and cleaner, and still real time. A small learned network.",
+            "neural:build",
+            finish="plain",
+            slow=True,
+            arguments={"network": "neural"},
+        ),
+        Method(
+            "neural-hq",
+            "The best picture. A larger learned network.",
+            "neural:build",
+            finish="plain",
+            slow=True,
+            arguments={"network": "neural-hq"},
+        ),
+        Method("smooth-mean", "For grainy tape. Averages as it enlarges.", "smoothing:build_mean", finish="soft"),
+        Method(
+            "smooth-median",
+            "For specks and dropouts. Takes medians as it enlarges.",
+            "smoothing:build_median",
+            finish="soft",
+        ),
+        Method(
+            "smooth-probability",
+            "For noise of unknown kind. Trusts the pixels near the local mean.",
+            "smoothing:build_probability",
+            finish="soft",
+            parameters=(Parameter("weight", 1.5, 0.1, 100, "how much more a pixel counts than its neighbours"),),
+        ),
+        Method(
+            "nedi",
+            "Slow. Fits each pixel's weights to the edges around it.",
+            "edge_directed:build",
+            parameters=_EDGE_DIRECTED,
+            slow=True,
+        ),
+        Method(
+            "nledi",
+            "Slowest. As nedi, learning most from places that look alike.",
+            "edge_directed:build",
+            parameters=(
+                *_EDGE_DIRECTED,
+                Parameter("window", 3, 1, 3, "places are compared out to this many output pixels"),
+                Parameter("h", 8.0, 1, 1000, "a difference of this many levels divides a place's weight by e"),
+            ),
+            slow=True,
+        ),
+        Method(
+            "rank",
+            "Picks among the neighbours by a table that train-rank can learn from your pictures.",
+            "rank:build",
+            slow=True,
+            model_reader="rank_model:read_model",
         ),
         Method("bilinear", "Baseline. Soft."),
         Method("bicubic", "Baseline. Catmull-Rom, as most players scale."),

@@ -10,7 +10,8 @@ from vidinterp._methods.method import Method
 from vidinterp._picture.taps import Axis, Taps, filter_taps, finish_weights, quantise
 
 FITTED_TAPS = Path(__file__).with_name("finish.json")  # written by training/fit_finish.py
-PLAIN, SOFT = [1.0], [0.25, 0.5, 0.25]
+PLAIN, SOFT, SOFTER = [1.0], [1 / 4, 2 / 4, 1 / 4], [1 / 16, 4 / 16, 6 / 16, 4 / 16, 1 / 16]
+CENTRED = {"plain": (SOFT, PLAIN), "soft": (SOFTER, SOFT)}  # at sharpness 0 and 1
 
 
 @cache
@@ -20,14 +21,14 @@ def _fitted() -> dict[str, list[float]]:
 
 
 def finish(method: Method, sharpness: float, doubled: int, count: int) -> Taps:
-    """Taps from `doubled` samples to `count`. At sharpness 1 they are the fitted ones."""
-    axis = Axis.spanning(doubled, count)
-    if not method.centred:
+    """Taps from `doubled` samples to `count`."""
+    axis, centred = Axis.spanning(doubled, count), method.finish in CENTRED
+    if not centred:
         axis = axis._replace(first=axis.first - 0.5)
-    # A fitted finish cuts off near the source's own limit, so it can shrink further without aliasing.
-    if axis.step > (1.2 if method.centred else 2):
+    # All but the plain finish cut off near the source's own limit, so they can shrink further without aliasing.
+    if axis.step > (1.2 if method.finish == "plain" else 2):
         return filter_taps("lanczos", axis)
-    weakest, fitted = (SOFT, PLAIN) if method.centred else (PLAIN, _fitted()[method.name])
+    weakest, usual = CENTRED[method.finish] if centred else (PLAIN, _fitted()[method.name])
     starts, weak = finish_weights(weakest, axis)
-    _, strong = finish_weights(fitted, axis)
+    _, strong = finish_weights(usual, axis)
     return quantise(starts, weak + sharpness * (strong - weak))

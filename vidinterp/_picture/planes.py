@@ -30,7 +30,7 @@ def double(
 
     `plane` is a 2-D uint8 or uint16 array, and `depth` the bits in use (by default, all of them).
     """
-    chosen, depth = choose(method, params, model), checked_depth(plane, depth)
+    chosen, depth = choose(method, params, model), _checked_depth(plane, depth)
     rows, columns = plane.shape
     out = new_canvas((2 * rows, 2 * columns), plane.dtype)
     doubling_step(chosen, Doubling((rows, columns), depth, as_published=True))(as_canvas(plane), out)
@@ -48,7 +48,7 @@ def resize(
     model: str | os.PathLike[str] | None = None,
 ) -> Plane:
     """Return `plane` at `size` (width, height), with centres aligned, as video's luma is scaled."""
-    chosen, depth = choose(method, params, model), checked_depth(plane, depth)
+    chosen, depth = choose(method, params, model), _checked_depth(plane, depth)
     width, height = check_size(size)
     rows, columns = plane.shape
     scale = luma_scaler(chosen, check_sharpness(sharpness), (rows, columns), depth, (height, width), depth)
@@ -57,7 +57,18 @@ def resize(
     return out
 
 
-def checked_depth(plane: Plane, depth: int | None) -> int:
+def quincunx(plane: Plane, *, model: str | os.PathLike[str] | None = None) -> Plane:
+    """Return `plane` with the pixels where row + column is odd filled in from the others by a rank filter.
+
+    `model` is a file from `vidinterp train-rank`; by default, the table of the method `rank`.
+    """
+    from vidinterp._methods import rank, rank_model
+
+    _checked_depth(plane, None)
+    return rank.fill_quincunx(plane, rank_model.read_model(rank_model.SHIPPED if model is None else model))
+
+
+def _checked_depth(plane: Plane, depth: int | None) -> int:
     if not isinstance(plane, np.ndarray) or plane.ndim != 2 or not plane.size:
         raise OptionError("the plane must be a 2-D NumPy array with pixels in it; pass channels one at a time")
     if plane.dtype not in (np.uint8, np.uint16):

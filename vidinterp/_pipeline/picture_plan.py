@@ -68,7 +68,8 @@ class PicturePlan:
 def plan_picture(found: Survey, options: Options, codec: Codec) -> tuple[PicturePlan, list[Decision], list[str]]:
     """The plan, its decisions, and warnings."""
     upright = found.orientation.layout(found.layout)
-    crop, crop_decision = _crop(found, options, upright)
+    lumas = [found.orientation.plane(luma) for luma in found.lumas]
+    crop, crop_decision = plan_crop(options, lumas, 0 if upright.full_range else 16, (upright.width, upright.height))
     source, _ = geometry.cropped(upright, crop)
     pixel_aspect, codec_shape, shape_reason = _pixel_aspect(found, options, upright)
     shape = pixel_aspect * source.width / source.height
@@ -101,21 +102,22 @@ def plan_picture(found: Survey, options: Options, codec: Codec) -> tuple[Picture
             f"the source is {found.pixel_format}, {'full' if source.full_range else 'limited'} range",
         ),
     ]
-    warnings = []
-    if size[0] <= source.width and size[1] <= source.height:
-        warnings.append(f"the source is already {source.width}x{source.height}, so it is only resampled")
-    return plan, decisions, warnings
+    return plan, decisions, only_resampled((source.width, source.height), size)
 
 
-def _crop(found: Survey, options: Options, upright: Layout) -> tuple[Crop, Decision]:
+def only_resampled(source: tuple[int, int], size: tuple[int, int]) -> list[str]:
+    is_larger = size[0] > source[0] or size[1] > source[1]
+    return [] if is_larger else ["the source is already {}x{}, so it is only resampled".format(*source)]
+
+
+def plan_crop(options: Options, lumas: list[Plane], black: int, size: tuple[int, int]) -> tuple[Crop, Decision]:
     if options.crop == "auto":
-        lumas = [found.orientation.plane(luma) for luma in found.lumas]
-        crop = find_bars(lumas, 0 if upright.full_range else 16)
-        why = f"black in all {len(lumas)} sampled frames" if any(crop) else "no black bars were found"
+        crop = find_bars(lumas, black)
+        why = "black in every sampled frame" if any(crop) else "no black bars were found"
     else:
         crop, why = options.crop, "--crop" if any(options.crop) else "--crop auto would look for black bars"
-    if crop.left + crop.right >= upright.width or crop.top + crop.bottom >= upright.height:
-        raise VidinterpError(f"--crop leaves nothing of {upright.width}x{upright.height}; crop less")
+    if crop.left + crop.right >= size[0] or crop.top + crop.bottom >= size[1]:
+        raise VidinterpError("--crop leaves nothing of {}x{}; crop less".format(*size))
     return crop, Decision("crop", ":".join(map(str, crop)) if any(crop) else "none", why)
 
 

@@ -21,7 +21,6 @@ from vidinterp._pipeline.workers import COMPILING, SETUPS_KEPT
 def main() -> None:
     parent, handle = join_parent()
     arena = Arena(handle)
-    on_compiling(lambda: parent.send(COMPILING))
 
     @functools.lru_cache(SETUPS_KEPT)
     def prepare(setup: bytes) -> Callable[[Block, Block], None]:
@@ -33,7 +32,7 @@ def main() -> None:
 
     gc.freeze()
     setup = b""
-    with contextlib.suppress(Gone):
+    with contextlib.suppress(Gone), on_compiling(lambda: parent.send(COMPILING)):
         while True:
             new_setup, given, wanted = parent.receive()
             setup = new_setup or setup

@@ -1,0 +1,106 @@
+"""Plan and upscale a still picture, in this process."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from vidinterp._errors import OptionError
+from vidinterp._media.destination import Destination, check_destination, writing
+from vidinterp._media.source import Source
+from vidinterp._media.stills import ENCODERS, Still, read_still, write_still
+from vidinterp._options import STANDARD_STREAM, Options
+from vidinterp._picture import geometry
+from vidinterp._picture.geometry import Rectangle
+from vidinterp._pipeline.decisions import Decision
+from vidinterp._pipeline.picture_plan import only_resampled, plan_crop
+from vidinterp._pipeline.plan import default_name
+from vidinterp._pipeline.report import Observer, Report
+
+VIDEO_ONLY = ("start", "duration", "codec", "crf", "preset", "cluster", "resume")
+
+
+@dataclass(frozen=True)
+class StillPlan:
+    still: Still  # cropped
+    output: Path
+    size: tuple[int, int]
+    picture: Rectangle
+    decisions: list[Decision]
+    warnings: list[str]
+
+
+def plan_still(path: Path, output: Path | None, options: Options) -> StillPlan:
+    for name in VIDEO_ONLY:
+        if getattr(options, name):
+            raise OptionError(f"--{name} is for video; leave it out for a still picture")
+    with Source.open(() if path == STANDARD_STREAM else (path,)) as source:
+        still = read_still(source)
+    output = output or path.with_name(default_name(path.stem, options, path.suffix))
+    rows, columns, channels = still.pixels.shape
+    brightness = still.pixels[..., channels // 3] >> 8 * (still.pixels.itemsize - 1)  # grey, or green
+    crop, crop_decision = plan_crop(options, [brightness], 0, (columns, rows))
+    pixel_aspect = options.aspect * rows / columns if options.aspect else Fraction(1)
+    still = replace(still, pixels=still.pixels[crop.top : rows - crop.bottom, crop.left : columns - crop.right])
+    rows, columns, _ = still.pixels.shape
+    if options.scale:
+        size = frame = max(1, round(columns * pixel_aspect * options.scale)), max(1, round(rows * options.scale))
+    else:
+        size = geometry.fit(pixel_aspect * columns / rows, options.box)
+        frame = geometry.turned(pixel_aspect * columns / rows, options.box) if options.pad else size
+    geometry.refuse_oversize("the output", *frame, "ask for a smaller --scale")
+    encoder, warnings = ENCODERS[output.suffix.lower()], only_resampled((columns, rows), size)
+    lost = {
+        "transparency, so it is flattened onto white": encoder == "mjpeg" and channels % 2 == 0,
+        "16 bits": encoder == "mjpeg" and still.pixels.itemsize == 2,
+        "the colour profile": encoder == "tiff" and still.has_profile,
+    }
+    warnings += [f"this {output.suffix} cannot keep {what}; name the output .png" for what in lost if lost[what]]
+    decisions = [
+        Decision("picture", f"{columns}x{rows} upright", f"a still in {still.frame.format.name}"),
+        crop_decision,
+        Decision(
+            "size", "{}x{}".format(*frame), "--scale" if options.scale else "the largest of that shape in the box"
+        ),
+        Decision("method", options.method.name, options.method.summary),
+        Decision("output", str(output), "its name ends as a still picture's does"),
+    ]
+    return StillPlan(still, output, frame, geometry.centred(size, frame), decisions, warnings)
+
+
+def upscale_still(path: Path, output: Path | None, options: Options, observer: Observer) -> Report:
+    began = time.perf_counter()
+    plan = plan_still(path, output, options)
+    check_destination(plan.output, [path], overwrite=options.overwrite)
+    from vidinterp._kernels.jit import on_compiling
+    from vidinterp._picture.channels import has_alpha, on_white, resize_channels
+
+    decoded = time.perf_counter()
+    (left, top, width, height), (columns, rows) = plan.picture, plan.size
+    with on_compiling(observer.compiling):
+        pixels = resize_channels(plan.still.pixels, (width, height), options.method, options.sharpness)
+    pixels = np.pad(pixels, ((top, rows - height - top), (left, columns - width - left), (0, 0)))
+    if has_alpha(pixels) and ENCODERS[plan.output.suffix.lower()] == "mjpeg":
+        pixels = on_white(pixels)
+    upscaled = time.perf_counter()
+    with writing(plan.output), Destination(plan.output, overwrite=options.overwrite) as destination:
+        write_still(replace(plan.still, pixels=pixels), destination.temporary, plan.output.suffix)
+        warnings = plan.warnings + destination.publish()
+    ended = time.perf_counter()
+    stages = {"decode": decoded - began, "upscale": upscaled - decoded, "encode": ended - upscaled}
+    return Report(
+        output=destination.output,
+        method=options.method.name,
+        width=columns,
+        height=rows,
+        frames=1,
+        seconds=ended - began,
+        fps=1 / (ended - began),
+        stages=stages,
+        limited_by=max(stages, key=lambda stage: stages[stage]),
+        warnings=warnings,
+    )
