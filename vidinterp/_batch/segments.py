@@ -19,7 +19,7 @@ from vidinterp._media.picture import Picture
 from vidinterp._media.reader import spliced
 from vidinterp._media.source import Source
 from vidinterp._media.ticks import SECOND, from_ticks
-from vidinterp._pipeline.flow import Stages, flow
+from vidinterp._pipeline.flow import Framings, Stages, flow
 from vidinterp._pipeline.plan import Plan
 from vidinterp._pipeline.run import Run, output_writer
 from vidinterp._pipeline.workers import Workers
@@ -81,7 +81,7 @@ def encode_segments(
         on_frame(finished)
 
     try:
-        frames = flow(lambda _: pictures, plan.picture, workers, deliver, lambda _: None, stages)
+        frames = flow(lambda _: pictures, Framings(plan.picture), workers, deliver, lambda _: None, stages)
         encoding.commit()
     finally:
         encoding.abandon()

@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
-import signal
 import sys
 from typing import Annotated
 
 import typer
 
-from vidinterp._cli import batch, methods, train_rank, upscale
+from vidinterp._cli import batch, bench, compare, methods, preview, train_rank, upscale
 from vidinterp._cli.messages import say
+from vidinterp._cli.signals import interrupt_on_signals
 from vidinterp._errors import OptionError, VidinterpError, reason
 from vidinterp._version import __version__
 
 FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
-STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 UsageError = typer.BadParameter.__mro__[1]  # typer does not export it
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for command in (upscale.upscale, batch.batch, methods.methods, train_rank.train_rank):
+for command in (
+    upscale.upscale,
+    batch.batch,
+    preview.preview,
+    compare.compare,
+    bench.bench,
+    methods.methods,
+    train_rank.train_rank,
+):
     app.command()(command)
 
 
@@ -31,12 +39,6 @@ def _top(
     if version or not context.invoked_subcommand:
         print(f"vidinterp {__version__}" if version else context.get_help())
         raise typer.Exit(0 if version else WRONG_USAGE)
-
-
-def _stop(*_: object) -> None:
-    for number in STOP_SIGNALS:  # a second Ctrl-C must not break off the clean-up
-        signal.signal(number, signal.SIG_IGN)
-    raise KeyboardInterrupt
 
 
 def _run() -> int:
@@ -57,6 +59,11 @@ def _run() -> int:
     except UsageError as error:  # type: ignore[misc]
         say(f"error: {error.format_message().rstrip('.')}; see --help")
         return WRONG_USAGE
+    except Exception as error:
+        if os.environ.get("VIDINTERP_TRACEBACK"):
+            raise
+        say(f"error: unexpected {type(error).__name__} ({reason(error)}); set VIDINTERP_TRACEBACK=1 and report it")
+        return FAILED
     if code == INTERRUPTED:
         say("interrupted")
     return code or 0
@@ -64,8 +71,9 @@ def _run() -> int:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would only slow the start
-    for number in STOP_SIGNALS:
-        if signal.getsignal(number) != signal.SIG_IGN or number == signal.SIGINT:  # respect nohup
-            signal.signal(number, _stop)
+    interrupt_on_signals()
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    sys.exit(_run())
+    code = _run()
+    with contextlib.suppress(OSError):
+        sys.stdout.flush()
+    os._exit(code)  # a thread stuck in FFmpeg on a dead pipe or camera could crash an orderly shutdown

@@ -11,11 +11,16 @@ from typing import Annotated, Any
 from typer import Option
 
 from vidinterp._errors import OptionError
-from vidinterp._methods.table import METHODS
+from vidinterp._methods.method import Method
+from vidinterp._methods.table import METHODS, choose
 from vidinterp._options import DEFAULT_SIZE, DEINTERLACE_MODES, MAX_SHARPNESS, parse_options
 
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
+Methods = Annotated[
+    list[str] | None,
+    Option("--method", "-m", metavar="NAME", help="A method to include; repeat it for more.  [default: all]"),
+]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace an output that exists.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Print each decision and its reason, and write nothing.")]
 
@@ -79,6 +84,10 @@ def takes_options(*names: str) -> Callable[[Command], Command]:
         return parsed
 
     return decorate
+
+
+def chosen_methods(names: list[str] | None) -> list[Method]:
+    return [choose(name) for name in dict.fromkeys(names or METHODS)]
 
 
 def _name_and_value(setting: str) -> tuple[str, str]:

@@ -13,6 +13,7 @@ from vidinterp._pipeline.report import Observer
 if TYPE_CHECKING:
     from vidinterp._pipeline.plan import Plan
 
+COMPILING = "compiling the kernels for this CPU, which is needed only once"
 TERMINAL_PERIOD, LOG_PERIOD = 0.2, 15.0
 
 
@@ -71,7 +72,7 @@ class Display(Observer):
         self._base = 0, 0.0  # frames and seconds that this run did not make
         self._began = self._shown = time.monotonic()
         self._said: set[str] = set()
-        self.share = 0.0
+        self._last_note, self.share = "", 0.0
 
     def planned(self, plan: Plan) -> None:
         self._length, self._began = plan.seconds, time.monotonic()
@@ -84,11 +85,11 @@ class Display(Observer):
                 say(f"warning: {warning}")
 
     def compiling(self) -> None:
-        self.noted("compiling the kernels for this CPU, which is needed only once")
+        self.noted(COMPILING)
 
     def noted(self, message: str) -> None:
-        if not self._bars.quiet and message not in self._said:
-            self._said.add(message)
+        if not self._bars.quiet and message != self._last_note:
+            self._last_note = message
             say(message)
 
     def resumed(self, frames: int, seconds: float) -> None:

@@ -12,7 +12,7 @@ from av.video.reformatter import VideoReformatter
 from vidinterp._errors import VidinterpError, reason
 from vidinterp._kernels.canvas import Plane
 from vidinterp._media.codecs import CODECS, Encoding
-from vidinterp._media.picture import LIMITED_RANGE, planes_of
+from vidinterp._media.picture import LIMITED_RANGE, fill_frame
 from vidinterp._media.ticks import from_ticks
 
 BITS_A_PIXEL = 0.25  # for an encoder with no quality scale; FFmpeg's default would be 200 kbit/s in all
@@ -32,7 +32,6 @@ class VideoEncoder:
         _open(context, encoding)
         layout = encoding.layout
         self._frame = av.VideoFrame(layout.width, layout.height, layout.pixel_format)
-        self._frame.colorspace, self._frame.color_range = layout.matrix, LIMITED_RANGE
         self._reformatter = VideoReformatter()
         self._durations: dict[int | None, int] = {}
         self._last = -1
@@ -52,8 +51,7 @@ class VideoEncoder:
     def encode(self, finished: Finished) -> list[av.Packet[Any]]:
         frame, layout, time_base = self._frame, self._encoding.layout, self._encoding.time_base
         frame.make_writable()  # takes new memory only if the encoder still holds the last frame
-        for target, plane in zip(planes_of(frame, layout), layout.packed(finished.memory), strict=True):
-            target[:] = plane
+        fill_frame(frame, finished.memory, layout)
         frame.pts = self._last = max(from_ticks(finished.time, time_base), self._last + 1)
         frame.duration = self._durations[frame.pts] = max(1, from_ticks(finished.duration, time_base))
         frame.time_base = time_base

@@ -31,6 +31,11 @@ class FieldPlan:
     if_flagged: str  # for frames that are flagged interlaced
     order: str = "auto"  # tff, bff, or auto to follow each frame's flag
     even_out_film: bool = True
+    mostly_flagged: bool = False
+
+    @property
+    def usual(self) -> str:
+        return self.if_flagged if self.mostly_flagged else self.treatment
 
 
 def label_runs(pictures: Iterable[Picture], plan: FieldPlan, period: int) -> Iterator[Picture]:

@@ -46,3 +46,10 @@ def drain(graph: Graph) -> Iterator[av.VideoFrame]:
             yield graph.vpull()
         except (av.BlockingIOError, av.EOFError):
             return
+
+
+def through(frame: av.VideoFrame, filters: list[Filter]) -> list[av.VideoFrame]:
+    """What filters that hold nothing back make of one frame."""
+    graph = build_graph(frame, filters)
+    graph.vpush(frame)
+    return list(drain(graph))

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import av
 import numpy as np
-from av.video.reformatter import Colorspace, VideoReformatter
+from av.video.reformatter import Colorspace, Interpolation, VideoReformatter
 
 from vidinterp._kernels.canvas import Plane, sample_type
 from vidinterp._picture.layout import BT601, BT709, UNSPECIFIED, Layout, Sampling
@@ -87,3 +87,19 @@ def planes_of(frame: av.VideoFrame, layout: Layout) -> list[Plane]:
         padded = np.frombuffer(memoryview(plane), sample_type(layout.depth)).reshape(rows, -1)
         views.append(padded[:: 1 if plane.line_size > 0 else -1, :columns])
     return views
+
+
+def fill_frame(frame: av.VideoFrame, memory: Plane, layout: Layout) -> None:
+    """Copy an output from its packed form."""
+    frame.colorspace, frame.color_range = layout.matrix, LIMITED_RANGE
+    for target, plane in zip(planes_of(frame, layout), layout.packed(memory), strict=True):
+        target[:] = plane
+
+
+def as_rgb(memory: Plane, layout: Layout) -> av.VideoFrame:
+    frame = av.VideoFrame(layout.width, layout.height, layout.pixel_format)
+    fill_frame(frame, memory, layout)
+    exact = Interpolation.BICUBIC | Interpolation.FULL_CHR_H_INT | Interpolation.ACCURATE_RND
+    return frame.reformat(
+        format="rgb24", interpolation=exact, src_color_range=LIMITED_RANGE, dst_color_range=FULL_RANGE
+    )

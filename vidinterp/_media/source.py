@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import time
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
@@ -54,7 +55,7 @@ class Source:
         self._peeked: deque[av.Packet[Any]] = deque()
         self._demuxing: Iterator[av.Packet[Any]] | None = None
         self._failed_reads = 0
-        self._in_use = False
+        self._in_use = self.broke_off = False
         try:
             self.video = self._find_video()
         except BaseException:
@@ -111,13 +112,17 @@ class Source:
                 packet = next(self._demuxing)
             except (StopIteration, IndexError):  # PyAV's end, when a stream appeared mid-file
                 break
+            except av.BlockingIOError:  # a camera with no frame yet
+                self._demuxing = None
+                time.sleep(0.002)
+                continue
             except (av.FFmpegError, OSError):
                 self._demuxing, failures = None, failures + 1
                 self._failed_reads += failures == 1
                 continue
             if packet.size:
                 return packet
-        self._demuxing = iter(())
+        self._demuxing, self.broke_off = iter(()), self.broke_off or failures > 0
         return None
 
     def peek(self) -> Iterator[av.Packet[Any]]:

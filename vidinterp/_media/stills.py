@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from pathlib import Path
 
 import av
 import numpy as np
@@ -12,10 +11,10 @@ from av.sidedata.sidedata import Type as SideData
 
 from vidinterp._errors import VidinterpError, reason
 from vidinterp._kernels.canvas import Plane, sample_type
-from vidinterp._media.graph import build_graph, drain
+from vidinterp._media.graph import through
 from vidinterp._media.picture import FULL_RANGE
 from vidinterp._media.source import Source
-from vidinterp._media.tags import orientation_of
+from vidinterp._media.tags import has_side_data, orientation_of, side_data
 from vidinterp._picture.geometry import refuse_oversize
 
 ENCODERS = {".png": "png", ".jpg": "mjpeg", ".jpeg": "mjpeg", ".tif": "tiff", ".tiff": "tiff"}
@@ -31,7 +30,7 @@ class Still:
 
     @property
     def has_profile(self) -> bool:
-        return self.frame.side_data.get(SideData.ICC_PROFILE) is not None
+        return has_side_data(self.frame, SideData.ICC_PROFILE)
 
 
 def read_still(source: Source) -> Still:
@@ -51,7 +50,7 @@ def read_still(source: Source) -> Still:
     return Still(orientation_of(frame).plane(pixels), frame)
 
 
-def write_still(still: Still, path: Path, suffix: str) -> None:
+def encode_still(still: Still, suffix: str) -> bytes:
     name, (rows, columns, channels), depth = ENCODERS[suffix.lower()], still.pixels.shape, 8 * still.pixels.itemsize
     # PyAV cannot attach a profile to a frame, so the canvas is the decoded frame, enlarged.
     frame = _converted(still.frame, PACKED[depth][channels - 1], (columns, rows))
@@ -66,18 +65,15 @@ def write_still(still: Still, path: Path, suffix: str) -> None:
         packets = encoder.encode(_converted(frame, wanted)) + encoder.encode(None)
     except av.FFmpegError as error:
         raise VidinterpError(f"cannot code the picture as {suffix} ({reason(error)}); try .png") from error
-    path.write_bytes(b"".join(map(bytes, packets)))
+    return b"".join(map(bytes, packets))
 
 
 def _converted(frame: av.VideoFrame, pixel_format: str, size: tuple[int, int] | None = None) -> av.VideoFrame:
-    """Without its orientation and EXIF block, which would describe the old picture."""
+    """Without its orientation, which would turn the upright picture again."""
     width, height = size or (frame.width, frame.height)
     scale = {"w": str(width), "h": str(height), "flags": EXACT, "out_color_matrix": "bt601", "out_range": "full"}
-    stale = [kind for kind in SideData if kind.name in ("DISPLAYMATRIX", "EXIF")]
-    dropped = [("sidedata", {"mode": "delete", "type": str(kind.value)}) for kind in stale]
-    graph = build_graph(frame, [("scale", scale), ("format", {"pix_fmts": pixel_format}), *dropped])
-    graph.vpush(frame)
-    return next(drain(graph))
+    filters = [("scale", scale), ("format", {"pix_fmts": pixel_format}), side_data("delete", SideData.DISPLAYMATRIX)]
+    return through(frame, filters)[0]
 
 
 def _pixels(frame: av.VideoFrame, channels: int, depth: int) -> Plane:

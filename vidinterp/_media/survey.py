@@ -11,6 +11,7 @@ from statistics import median
 from typing import Any
 
 import av
+from av.sidedata.sidedata import Type as SideData
 
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Plane
@@ -20,7 +21,7 @@ from vidinterp._media.damage import Damage
 from vidinterp._media.decode import decode
 from vidinterp._media.picture import Picture, Siting, layout_of, planes_of
 from vidinterp._media.source import Source
-from vidinterp._media.tags import chroma_siting, flagged_order, has_captions, orientation_of
+from vidinterp._media.tags import chroma_siting, flagged_order, has_side_data, orientation_of
 from vidinterp._media.ticks import SECOND, fraction, from_ticks
 from vidinterp._picture.geometry import Orientation
 from vidinterp._picture.layout import Layout
@@ -91,7 +92,7 @@ class Survey:
         self.verdicts[len(flagged) > len(burst) / 2].append(judge(lumas))
         if flagged:
             self.flagged_orders[flagged_order(flagged[0])] += 1
-        self.has_captions |= has_captions(frame)
+        self.has_captions |= has_side_data(frame, SideData.A53_CC)
         self.shapes[burst[0].pixel_aspect * layout.width / layout.height] += 1
         if layout.shapes[0] == self.layout.shapes[0]:
             self.lumas += [lumas[0].copy(), lumas[-1].copy()]
@@ -139,6 +140,16 @@ def survey(source: Source, start: int = 0, length: int | None = None) -> Survey:
                 pictures = _pictures(copy, _from_key_frame(islice(copy.packets(), MOST_PACKETS), copy))
                 _add_new_burst(found, pictures, seen)
         return found
+
+
+def glance(source: Source) -> Survey:
+    """What the first picture alone shows."""
+    first = next(_pictures(source, islice(source.packets(), MOST_PACKETS)), None)
+    if not first:
+        raise VidinterpError(f"no frame of {source.name} can be decoded; check that it plays")
+    found = Survey.begin(source.video, first)
+    found.add([first])
+    return found
 
 
 def _add_new_burst(found: Survey, pictures: Iterator[Picture], seen: set[int | None]) -> None:

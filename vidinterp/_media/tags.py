@@ -9,7 +9,7 @@ import av
 import numpy as np
 from av.sidedata.sidedata import Type as SideData
 
-from vidinterp._media.graph import build_graph, drain
+from vidinterp._media.graph import Filter, through
 from vidinterp._media.picture import Siting
 from vidinterp._picture.geometry import Orientation
 
@@ -18,7 +18,9 @@ CENTRED_CHROMA = {"mjpeg", "mjpegb", "jpegls", "mpeg1video", "h261", "h263", "fl
 
 def orientation_of(frame: av.VideoFrame) -> Orientation:
     """Read the display matrix whole: `frame.rotation` loses mirroring."""
-    matrix = frame.side_data.get(SideData.DISPLAYMATRIX)
+    # PyAV frees a named colour profile twice if `side_data` is opened with one in it.
+    [plain] = through(frame, [side_data("delete", SideData.ICC_PROFILE)])
+    matrix = plain.side_data.get(SideData.DISPLAYMATRIX)
     if matrix is None:
         return Orientation()
     a, b, _, c, d = map(int, np.frombuffer(bytes(matrix), np.int32)[:5])
@@ -27,14 +29,16 @@ def orientation_of(frame: av.VideoFrame) -> Orientation:
     return Orientation(False, d < 0, a < 0)
 
 
-def has_captions(frame: av.VideoFrame) -> bool:
-    return frame.side_data.get(SideData.A53_CC) is not None
+def side_data(mode: str, kind: SideData) -> Filter:
+    return "sidedata", {"mode": mode, "type": str(kind.value)}
+
+
+def has_side_data(frame: av.VideoFrame, kind: SideData) -> bool:
+    return bool(through(frame, [side_data("select", kind)]))
 
 
 def flagged_order(frame: av.VideoFrame) -> str:
-    graph = build_graph(frame, [("select", {"expr": "eq(interlace_type,TOPFIRST)"})])
-    graph.vpush(frame)
-    return "tff" if any(True for _ in drain(graph)) else "bff"
+    return "tff" if through(frame, [("select", {"expr": "eq(interlace_type,TOPFIRST)"})]) else "bff"
 
 
 def chroma_siting(video: av.VideoStream) -> Siting:

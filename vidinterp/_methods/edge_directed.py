@@ -94,7 +94,8 @@ def _places(phases: Phases, phase: Step, radius: int) -> tuple[Plane, Plane, Pla
 def _bicubic(source: Plane, guide: Phases) -> None:
     def halfway(plane: Plane) -> Plane:
         padded = np.pad(plane, ((1, 2), (0, 0)), mode="edge")
-        return (9 * (padded[1:-2] + padded[2:-1]) - (padded[:-3] + padded[3:])) / 16
+        between: Plane = (9 * (padded[1:-2] + padded[2:-1]) - (padded[:-3] + padded[3:])) / 16
+        return between
 
     guide[SOURCE][:] = source
     guide[RIGHT][:] = halfway(guide[SOURCE].T).T

@@ -37,7 +37,7 @@ def read_network(name: str) -> list[Layer]:
     with np.load(FOLDER / f"{name}.npz", allow_pickle=False) as file:
         if file["version"] != FORMAT_VERSION:
             raise VidinterpError(f"the weights of {name} are from another release; install vidinterp again")
-        layers = []
+        layers: list[Layer] = []
         while f"weight{(index := len(layers))}" in file:
             peak = file[f"peak{index}"]
             bias, slope = (file.get(f"{part}{index}", np.zeros_like(peak)) for part in ("bias", "slope"))

@@ -73,7 +73,7 @@ def _select(
     table: Plane,
     scratch: Plane,
 ) -> None:
-    """`elements` are the places of their first samples, `ranked` the sizes of those in the pattern, and `members` theirs."""
+    """`elements` gives each one's first sample. For those in the pattern, `ranked` counts the `members`."""
     count, zero = len(elements), splat(0, np.int32)
     for y in range(out.shape[0]):
         for x in range(0, out.shape[1], LANES_32):

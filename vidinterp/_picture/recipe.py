@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from vidinterp._methods.method import Method
 from vidinterp._picture.geometry import Rectangle
-from vidinterp._picture.layout import Layout
+from vidinterp._picture.layout import BT601, BT709, Layout
 
 
 @dataclass(frozen=True)
@@ -15,3 +15,9 @@ class Recipe:
     sharpness: float
     output: Layout
     picture: Rectangle  # where the picture goes in the output; the rest is black
+
+
+def trial(method: Method, depth: int) -> tuple[Layout, Recipe]:
+    """A tiny frame's layout and recipe, which need the same kernels as a real one of that depth."""
+    source, output = Layout.for_output(16, 16, depth, (2, 2), BT601), Layout.for_output(32, 32, 8, (2, 2), BT709)
+    return source, Recipe(method, 1, output, Rectangle(0, 0, 32, 32))

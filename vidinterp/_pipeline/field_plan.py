@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 
 from vidinterp._media.combing import Verdict
@@ -33,7 +34,8 @@ def plan_fields(found: Survey, mode: str) -> tuple[FieldPlan, Fraction, Decision
         why = f"samples of the pictures: {looks}; {len(flagged)} flagged interlaced"
     else:
         plan, why = FieldPlan(mode, mode, order, even_out_film=mode != "off"), "--deinterlace"
-    usual = plan.if_flagged if len(flagged) > len(plain) else plan.treatment
+    plan = replace(plan, mostly_flagged=len(flagged) > len(plain))
+    usual = plan.usual
     choice = WORDS[usual] + f", {order}" * (usual != "off" and order != "auto")
     return plan, found.rate * RATE_CHANGE.get(usual, 1), Decision("fields", choice, why)
 

@@ -7,13 +7,14 @@ import queue
 import threading
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import av
 
 from vidinterp._media.encoder import Finished
 from vidinterp._media.picture import Picture
+from vidinterp._methods.method import Method
 from vidinterp._pipeline.picture_plan import Framing, PicturePlan
 from vidinterp._pipeline.workers import Setup, Slot, Workers
 
@@ -43,6 +44,10 @@ class Framings:
         self._plan = plan
         self._key: object = None
 
+    def use(self, method: Method) -> None:
+        if method is not self._plan.recipe.method:
+            self._plan, self._key = replace(self._plan, recipe=replace(self._plan.recipe, method=method)), None
+
     def __call__(self, picture: Picture) -> tuple[Framing, Setup]:
         frame = picture.frame
         key = frame.width, frame.height, frame.format.name, frame.colorspace, frame.color_range, picture.pixel_aspect
@@ -64,10 +69,10 @@ class _Stopped(Exception):
 
 class _Producer(threading.Thread):
     def __init__(
-        self, pictures: Callable[[OnTrack], Iterable[Picture]], plan: PicturePlan, workers: Workers, stages: Stages
+        self, pictures: Callable[[OnTrack], Iterable[Picture]], framings: Framings, workers: Workers, stages: Stages
     ) -> None:
         super().__init__(name="vidinterp-decode", daemon=True)
-        self._pictures, self._framings, self._workers, self._stages = pictures, Framings(plan), workers, stages
+        self._pictures, self._framings, self._workers, self._stages = pictures, framings, workers, stages
         self.events: queue.SimpleQueue[_Job | av.Packet[Any] | BaseException | None] = queue.SimpleQueue()
         self.free_slots: queue.SimpleQueue[Slot] = queue.SimpleQueue()
         self.room = threading.Semaphore(MOST_EVENTS)
@@ -111,14 +116,14 @@ class _Producer(threading.Thread):
 
 def flow(
     pictures: Callable[[OnTrack], Iterable[Picture]],
-    plan: PicturePlan,
+    framings: Framings,
     workers: Workers,
     deliver: Callable[[Finished], object],
     on_track: OnTrack,
     stages: Stages,
 ) -> int:
     """Returns the number of frames. After a failure the workers are dead until revived."""
-    producer, frames = _Producer(pictures, plan, workers, stages), 0
+    producer, frames = _Producer(pictures, framings, workers, stages), 0
     with contextlib.ExitStack() as on_failure:
         producer.start()
         on_failure.callback(producer.stop)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
@@ -10,8 +12,9 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def interruptibly(work: Callable[[], T]) -> T:
-    """Run `work` in a thread that is abandoned if the caller is interrupted."""
+def interruptibly(work: Callable[[], T], limit: float = math.inf, too_late: Exception | None = None) -> T:
+    """Run `work` in a thread that is abandoned if the caller is interrupted, or after `limit` seconds."""
+    deadline = time.monotonic() + limit
     outcome: Future[T] = Future()
 
     def attempt() -> None:
@@ -24,4 +27,6 @@ def interruptibly(work: Callable[[], T]) -> T:
     thread.start()
     while thread.is_alive():
         thread.join(0.2)  # on Windows an endless wait cannot be interrupted either
+        if too_late and thread.is_alive() and time.monotonic() > deadline:
+            raise too_late
     return outcome.result()

@@ -42,6 +42,7 @@ class PicturePlan:
     siting: Siting
     orientation: Orientation
     size: tuple[int, int]  # upright, of the frames that `crop` was measured on
+    depth: int
     crop: Crop
     codec_shape: Fraction | None  # what fills the rectangle, by the codec's word; None if everything does
     recipe: Recipe
@@ -87,7 +88,14 @@ def plan_picture(found: Survey, options: Options, codec: Codec) -> tuple[Picture
     output = Layout.for_output(*frame, *sample_format(codec, source), BT709 if converts else source.matrix)
     recipe = Recipe(options.method, options.sharpness, output, geometry.centred(size, frame))
     plan = PicturePlan(
-        found.siting, found.orientation, (upright.width, upright.height), crop, codec_shape, recipe, pixel_aspect
+        found.siting,
+        found.orientation,
+        (upright.width, upright.height),
+        upright.depth,
+        crop,
+        codec_shape,
+        recipe,
+        pixel_aspect,
     )
     colour = "converted to BT.709" if source.matrix != output.matrix else "matrix kept"
     decisions = [

@@ -24,7 +24,7 @@ from vidinterp._media.ticks import SECOND
 from vidinterp._media.writer import Writer, count_frames
 from vidinterp._media.y4m import Y4mWriter
 from vidinterp._options import Options
-from vidinterp._pipeline.flow import OnTrack, Stages, flow
+from vidinterp._pipeline.flow import Framings, OnTrack, Stages, flow
 from vidinterp._pipeline.plan import Plan
 from vidinterp._pipeline.report import Observer, Report
 from vidinterp._pipeline.workers import Workers
@@ -131,5 +131,5 @@ def _pass(
         write(finished)
         run.advance(1, finished.time + finished.duration)
 
-    flow(pictures, run.plan.picture, workers, deliver, on_track, run.stages)
+    flow(pictures, Framings(run.plan.picture), workers, deliver, on_track, run.stages)
     run.refuse_empty()

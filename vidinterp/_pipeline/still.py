@@ -12,7 +12,7 @@ import numpy as np
 from vidinterp._errors import OptionError
 from vidinterp._media.destination import Destination, check_destination, writing
 from vidinterp._media.source import Source
-from vidinterp._media.stills import ENCODERS, Still, read_still, write_still
+from vidinterp._media.stills import ENCODERS, Still, encode_still, read_still
 from vidinterp._options import STANDARD_STREAM, Options
 from vidinterp._picture import geometry
 from vidinterp._picture.geometry import Rectangle
@@ -88,7 +88,7 @@ def upscale_still(path: Path, output: Path | None, options: Options, observer: O
         pixels = on_white(pixels)
     upscaled = time.perf_counter()
     with writing(plan.output), Destination(plan.output, overwrite=options.overwrite) as destination:
-        write_still(replace(plan.still, pixels=pixels), destination.temporary, plan.output.suffix)
+        destination.temporary.write_bytes(encode_still(replace(plan.still, pixels=pixels), plan.output.suffix))
         warnings = plan.warnings + destination.publish()
     ended = time.perf_counter()
     stages = {"decode": decoded - began, "upscale": upscaled - decoded, "encode": ended - upscaled}

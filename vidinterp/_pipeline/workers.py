@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from typing import Self
 
 import cloudpickle
+import numpy as np
 
 from vidinterp._errors import VidinterpError, reason
 from vidinterp._kernels.canvas import Plane
 from vidinterp._methods.method import Method
 from vidinterp._picture.layout import Layout
-from vidinterp._picture.recipe import Recipe
+from vidinterp._picture.recipe import Recipe, trial
 from vidinterp._pipeline.arena import Arena, Block
 from vidinterp._pipeline.child import Child, Gone
 
@@ -114,6 +115,14 @@ class Workers:
             raise VidinterpError(f"the method failed on a frame ({reply}); try another --method or a smaller --size")
         assert slot.out
         return self.arena[slot.out], reply
+
+    def warm_up(self, method: Method, depth: int) -> None:
+        """Have each worker load the method's kernels, one after another, so that only the first compiles."""
+        setup, slot = Setup(*trial(method, depth)), self.slots[0]
+        for _ in range(self.count):
+            self.fill(slot, setup, [np.zeros(shape, np.uint8) for shape in setup.source.shapes])
+            self.submit(slot, setup)
+            self.wait(slot)
 
     def _lost(self, worker: int) -> VidinterpError:
         fate = self._children[worker].fate()

@@ -1,0 +1,1 @@
+"""The live preview: capture, the window, and where else the frames go."""

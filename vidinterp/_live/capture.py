@@ -1,0 +1,103 @@
+"""Read a source in a thread of its own, and keep only its newest picture."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import av
+
+from vidinterp._errors import VidinterpError
+from vidinterp._live.devices import PATIENCE, silence
+from vidinterp._media.decode import decode
+from vidinterp._media.fields import label_runs, undo_fields
+from vidinterp._media.picture import Picture
+from vidinterp._media.reader import Reading, progressive, read_pictures
+from vidinterp._media.source import Source
+from vidinterp._media.ticks import SECOND
+
+POLL = 0.05
+CLOCK_JUMP = 2 * SECOND
+
+
+class Captured(NamedTuple):
+    picture: Picture
+    at: float  # on the monotonic clock
+
+
+class Capture(threading.Thread):
+    def __init__(self, source: Source, reading: Reading, *, is_camera: bool) -> None:
+        super().__init__(name="vidinterp-capture", daemon=True)
+        self._source, self._reading, self._is_camera = source, reading, is_camera
+        # These would deliver as fast as they are read.
+        self._is_paced = source.rereadable or bool(source.container.duration) or source.format in ("lavfi", "hls")
+        self._changed, self._newest = threading.Condition(), list[Captured]()
+        self._arrived, self._ended = time.monotonic(), False
+        self.stopping, self.dropped = False, 0
+        self.failure: BaseException | None = None
+
+    def run(self) -> None:
+        try:
+            with self._source.reading():
+                for captured in self._at_their_pace() if self._is_paced else self._as_they_come():
+                    if self.stopping:
+                        return
+                    with self._changed:
+                        self.dropped += len(self._newest)
+                        self._newest = [captured]
+                        self._changed.notify()
+            if self._is_camera or self._source.broke_off:
+                raise VidinterpError(f"{self._source.name} stopped sending; check its cable or connection")
+        except BaseException as error:
+            self.failure = self.failure or error
+        finally:
+            self._ended = True
+
+    def newest(self) -> Captured | None:
+        """Wait for a picture not yet taken. None at the end, whatever brought it."""
+        with self._changed:
+            while not self.stopping:
+                ended = self._ended
+                if self._newest:
+                    return self._newest.pop()
+                if ended:
+                    break
+                if time.monotonic() - self._arrived > PATIENCE:
+                    self.failure = silence(self._source.name)
+                    break
+                self._changed.wait(POLL)
+        return None
+
+    def _at_their_pace(self) -> Iterator[Captured]:
+        zero = None
+        for picture in progressive(read_pictures(self._source, self._reading, self._reading.damage()), self._reading):
+            zero = zero or time.monotonic() - picture.time / SECOND
+            self._arrived = max(due := zero + picture.time / SECOND, time.monotonic())
+            while not self.stopping and (wait := due - time.monotonic()) > 0:
+                time.sleep(min(wait, POLL))
+            yield Captured(picture, max(due, self._arrived))
+
+    def _as_they_come(self) -> Iterator[Captured]:
+        """A file's clock is repaired by looking ahead, which here would be lag."""
+        fields, period = self._reading.fields, self._reading.period
+        for picture in undo_fields(label_runs(self._timed(), fields, period), fields, period):
+            yield Captured(picture, self._arrived)
+
+    def _timed(self) -> Iterator[Picture]:
+        def packets() -> Iterator[av.Packet[Any]]:
+            for packet in self._source.packets():
+                if packet.stream_index == self._source.video.index:
+                    self._arrived = time.monotonic()
+                    yield packet
+
+        now, last_stated, last_arrived = 0, None, None
+        for picture in decode(self._source.video, packets(), self._reading.damage()):
+            if last_arrived is not None:
+                passed = max(1, round((self._arrived - last_arrived) * SECOND))
+                step = 0 if picture.stated is None or last_stated is None else picture.stated - last_stated
+                now += step if 0 < step < passed + CLOCK_JUMP else passed
+            picture.time, picture.duration = now, picture.duration or self._reading.period
+            last_stated, last_arrived = picture.stated, self._arrived
+            yield picture

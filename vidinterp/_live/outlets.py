@@ -1,0 +1,73 @@
+"""Where else the preview's frames go: a recording, and a virtual camera."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from vidinterp._errors import VidinterpError, reason
+from vidinterp._media.containers import RAW
+from vidinterp._media.destination import Destination, writing
+from vidinterp._media.encoder import Finished
+from vidinterp._media.picture import as_rgb
+from vidinterp._media.writer import Writer
+from vidinterp._media.y4m import Y4mWriter
+from vidinterp._pipeline.plan import Plan
+
+Outlet = Callable[[Finished], None]
+
+
+@contextlib.contextmanager
+def recording(plan: Plan, *, overwrite: bool, note: Callable[[str], None]) -> Iterator[Outlet]:
+    """What was recorded cannot be had again, so it is kept however the preview ends."""
+    with writing(plan.output), contextlib.ExitStack() as stack:
+        frames, writer = 0, None
+        destination = stack.enter_context(Destination(plan.output, overwrite=overwrite)) if plan.output else None
+        if destination and plan.container != RAW:
+            writer = Writer(destination.temporary, plan.container, plan.encoding)
+            write = writer.write
+        else:
+            file = stack.enter_context(
+                open(destination.temporary if destination else 1, "wb", 0, closefd=bool(destination))
+            )
+            write = Y4mWriter(file, plan.encoding).write
+
+        def record(finished: Finished) -> None:
+            nonlocal frames
+            write(finished)
+            frames += 1
+
+        try:
+            yield record
+        finally:
+            try:
+                if writer:
+                    writer.finish()
+            finally:
+                if destination and frames:
+                    for warning in destination.publish():
+                        note(warning)
+
+
+def import_virtual_camera() -> Any:
+    try:
+        import pyvirtualcam
+    except ImportError as error:
+        raise VidinterpError(
+            '--virtual-camera needs pyvirtualcam; run pip install ".[virtual-camera]" in the project'
+        ) from error
+    return pyvirtualcam
+
+
+@contextlib.contextmanager
+def virtual_camera(plan: Plan) -> Iterator[Outlet]:
+    """Frames go as RGB, because the drivers take any YUV for BT.601."""
+    try:
+        camera = import_virtual_camera().Camera(*plan.size, float(plan.encoding.rate))
+    except RuntimeError as error:
+        raise VidinterpError(
+            f"there is no virtual camera ({reason(error)}); install v4l2loopback on Linux, or else OBS"
+        ) from error
+    with camera:
+        yield lambda finished: camera.send(as_rgb(finished.memory, plan.encoding.layout).to_ndarray())

@@ -1,0 +1,172 @@
+"""Run a preview: the newest picture goes through the same plan and workers as a file's frames do."""
+
+from __future__ import annotations
+
+import contextlib
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vidinterp._live.capture import POLL, Capture, Captured
+from vidinterp._live.devices import PATIENCE, Request, open_source, silence
+from vidinterp._live.outlets import Outlet, import_virtual_camera, recording, virtual_camera
+from vidinterp._live.screen import Screen
+from vidinterp._live.tally import Tally
+from vidinterp._media.destination import check_destination
+from vidinterp._media.encoder import Finished
+from vidinterp._media.picture import Picture
+from vidinterp._media.source import Source
+from vidinterp._media.survey import glance
+from vidinterp._media.ticks import SECOND
+from vidinterp._methods.table import METHODS
+from vidinterp._options import STANDARD_STREAM, Options
+from vidinterp._pipeline.flow import Framings, Stages, flow
+from vidinterp._pipeline.interruptible import interruptibly
+from vidinterp._pipeline.picture_plan import Framing
+from vidinterp._pipeline.plan import Plan, choose_codec, make_plan
+from vidinterp._pipeline.report import Observer
+from vidinterp._pipeline.workers import Workers, default_workers, usable_cores
+
+if TYPE_CHECKING:
+    from vidinterp._live.showing import Showing
+
+
+@dataclass(frozen=True)
+class Summary:
+    method: str
+    width: int
+    height: int
+    frames: int
+    dropped: int
+    seconds: float
+    fps: float
+    latency_ms: float  # the median
+    latency_p99_ms: float
+    output: Path | None
+
+
+class Preview:
+    def __init__(self, request: Request, options: Options, observer: Observer) -> None:
+        self._request, self._options, self._observer = request, options, observer
+        self._tally, self._outlets = Tally(), list[Outlet]()
+        self._in_flight: deque[tuple[Captured, Framing]] = deque()
+        self._capture: Capture | None = None
+        self._showing: Showing | None = None
+        self._first_time: int | None = None
+
+    def stop(self) -> bool:
+        """End it in good order, even from a signal handler. False if it is not yet running, or was told before."""
+        if not self._capture or self._capture.stopping:
+            return False
+        self._capture.stopping = True
+        return True
+
+    def run(self, *, window: bool, record: Path | None, virtual: bool) -> Summary:
+        options, observer = self._options, self._observer
+        choose_codec(options, record or STANDARD_STREAM)
+        if record and record != STANDARD_STREAM:
+            check_destination(record, [Path(self._request.source)] * self._request.is_file, overwrite=options.overwrite)
+        if virtual:
+            import_virtual_camera()
+        with contextlib.ExitStack() as stack:
+            screen = stack.enter_context(Screen()) if window else None
+            count = options.workers or (default_workers(options.method, encodes=True) if options.method.slow else 1)
+            workers = stack.enter_context(Workers(min(count, usable_cores()), observer.compiling))
+            if screen:
+                screen.wait_until_ready()
+            source, plan = self._open(record, workers, window=window)
+            stack.enter_context(source)
+            if record:
+                self._outlets.append(
+                    stack.enter_context(recording(plan, overwrite=options.overwrite, note=observer.noted))
+                )
+            if virtual:
+                self._outlets.append(stack.enter_context(virtual_camera(plan)))
+            capture = Capture(source, plan.reading, is_camera=self._request.is_camera)
+            if screen:
+                from vidinterp._live.showing import Showing
+
+                self._showing = Showing(screen, capture, self._tally, options.method, observer.noted)
+            self._capture, self._room = capture, threading.Semaphore(workers.count)
+            stack.callback(capture.join, 2 * POLL + plan.reading.period / SECOND)
+            stack.callback(self.stop)
+            framings = Framings(plan.picture)
+            capture.start()
+            flow(lambda _: self._newest(capture, framings), framings, workers, self._deliver, lambda _: None, Stages())
+            dropped = capture.dropped + (self._showing.missed if self._showing else 0)
+            if screen and not capture.stopping:
+                screen.wait_until_shown()
+            if failure := (None if capture.stopping else capture.failure) or (screen and screen.failure):
+                raise failure
+        tally, method = self._tally, self._showing.method if self._showing else options.method
+        latencies = tally.latency_ms(0.5), tally.latency_ms(0.99)
+        return Summary(
+            method.name, *plan.size, tally.frames, dropped, tally.seconds, tally.fps, *latencies, plan.output
+        )
+
+    def _open(self, record: Path | None, workers: Workers, *, window: bool) -> tuple[Source, Plan]:
+        def planned() -> tuple[Source, Plan]:
+            source = open_source(self._request)
+            # A live source is judged by its first picture and its flags: waiting for more would be lag.
+            found = None if source.rereadable else glance(source)
+            return source, make_plan(source, record or STANDARD_STREAM, replace(self._options, duration=None), found)
+
+        def opened() -> tuple[Source, Plan]:
+            if self._request.is_file:
+                return interruptibly(planned)
+            return interruptibly(planned, 2 * PATIENCE, silence(self._request.source))
+
+        # Trying the source first spares the user a compilation before being told that it is missing.
+        early = opened() if self._request.is_file else None
+        if not early and self._request.is_camera:
+            opened()[0].close()
+        depth = early[1].picture.depth if early else 8
+        methods = [self._options.method, *(METHODS.values() if window else ())]
+        for method in methods:
+            workers.warm_up(method, depth)
+        if window:
+            from vidinterp._pipeline.in_process import warm_up
+
+            warm_up(METHODS["bicubic"], depth)
+        source, plan = early or opened()
+        if record and source.container.streams.audio:
+            self._observer.noted("the recording has no sound; use `vidinterp upscale` on a file to keep it")
+        return source, plan
+
+    def _newest(self, capture: Capture, framings: Framings) -> Iterator[Picture]:
+        """A picture is taken only when a worker is free for it, so none grows old in a queue."""
+        began, duration = None, self._options.duration
+        while True:
+            while not self._room.acquire(timeout=POLL):
+                if capture.stopping:
+                    return
+            if (captured := capture.newest()) is None:
+                return
+            if began is None:
+                began, self._first_time, capture.dropped = (
+                    captured.at,
+                    captured.picture.time,
+                    0,
+                )  # probing left a backlog
+            picture = replace(captured.picture, time=captured.picture.time - (self._first_time or 0))
+            if duration and max(picture.time / SECOND, captured.at - began - 0.5) >= duration:
+                return
+            if self._showing:
+                framings.use(self._showing.method)
+            self._in_flight.append((captured, framings(picture)[0]))
+            yield picture
+
+    def _deliver(self, finished: Finished) -> None:
+        captured, framing = self._in_flight.popleft()
+        if self._showing:
+            self._showing.show(captured, framing, finished.memory)
+        for outlet in self._outlets:
+            outlet(finished)
+        if not self._showing:
+            self._tally.add(captured.at, time.monotonic())
+        self._room.release()
+        self._observer.advanced(self._tally.frames, (finished.time + finished.duration) / SECOND)

@@ -1,0 +1,119 @@
+"""Draw what the window shows: the split picture, the magnifier, the overlay and the help."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from vidinterp._kernels.canvas import Plane
+from vidinterp._picture.layout import BT709, LUMA_SHARES, Layout
+
+HELP = (
+    "m, n   next and previous method",
+    "s   split view; drag to move the divider",
+    "z   magnifier, at the pointer",
+    "f   mirror",
+    "space   pause",
+    "c   save a snapshot",
+    "h   this help",
+    "q, Esc   quit",
+)
+BASELINE = "bicubic"
+MAGNIFICATION = 3
+WHITE, AMBER = (255, 255, 255), (87, 200, 255)
+FONT, FONT_SCALE, LINE_HEIGHT = cv2.FONT_HERSHEY_SIMPLEX, 0.55, 26
+
+
+@dataclass
+class Shown:
+    layout: Layout
+    planes: list[Plane]
+    baseline: list[Plane]
+    method: str
+    status: str
+
+
+@dataclass
+class View:
+    split: bool = True
+    magnifier: bool = False
+    mirror: bool = False
+    paused: bool = False
+    help: bool = False
+    divider: float = 0.5  # this and the pointer are shares of the picture
+    pointer: tuple[float, float] = (0.5, 0.5)
+
+    def draw(self, shown: Shown, size: tuple[int, int]) -> Plane:
+        width, height = size
+        edge = round(self.divider * width) if self.split else 0
+        planes = [self._fitted(plane, size) for plane in shown.planes]
+        if edge:  # chroma is bicubic on both sides
+            planes[0][:, :edge] = self._fitted(shown.baseline[0], size)[:, :edge]
+        picture = to_bgr(planes, shown.layout)
+        if self.split:
+            cv2.line(picture, (edge, 0), (edge, height), AMBER, 2)
+            _write(picture, BASELINE, edge - 8, height - LINE_HEIGHT - 8, ends_there=True)
+            _write(picture, shown.method, edge + 8, height - LINE_HEIGHT - 8)
+        if self.magnifier:
+            self._magnify(picture, shown)
+        status = f"{shown.method}  {shown.status}" + "  paused" * self.paused
+        for index, line in enumerate((status, *(HELP if self.help else ["h   help"]))):
+            _write(picture, line, 8, 8 + index * LINE_HEIGHT)
+        return picture
+
+    def _fitted(self, plane: Plane, size: tuple[int, int]) -> Plane:
+        while plane.shape[1] > 2 * size[0]:  # a linear resize alone would alias
+            plane = cv2.pyrDown(plane)
+        fitted = cv2.resize(plane, size, interpolation=cv2.INTER_LINEAR)
+        return cv2.flip(fitted, 1) if self.mirror else fitted
+
+    def _magnify(self, picture: Plane, shown: Shown) -> None:
+        """The place under the pointer, pixel for pixel; in split view, by both methods."""
+        layout, (height, width) = shown.layout, picture.shape[:2]
+        side = min(min(height // 3, width // 2) // MAGNIFICATION, layout.width, layout.height) // 2 * 2
+        if not side:
+            return
+        across = 1 - self.pointer[0] if self.mirror else self.pointer[0]
+        x, y = (
+            int(np.clip(share * length - side / 2, 0, length - side)) // 2 * 2
+            for share, length in ((across, layout.width), (self.pointer[1], layout.height))
+        )
+        size, lenses = (side * MAGNIFICATION,) * 2, []
+        for planes in ([shown.baseline] if self.split else []) + [shown.planes]:
+            steps = [(layout.height // len(plane), layout.width // plane.shape[1]) for plane in planes]
+            parts = [
+                plane[y // v : (y + side) // v, x // u : (x + side) // u]
+                for plane, (v, u) in zip(planes, steps, strict=True)
+            ]
+            lens = cv2.resize(to_bgr(parts, layout), size, interpolation=cv2.INTER_NEAREST)
+            lenses.append(
+                cv2.rectangle(cv2.flip(lens, 1) if self.mirror else lens, (0, 0), (size[0] - 1, size[1] - 1), AMBER)
+            )
+        lens = np.hstack(lenses)
+        left, top = (
+            int(np.clip(share * length - extent / 2, 0, length - extent))
+            for share, length, extent in zip(self.pointer, (width, height), lens.shape[1::-1], strict=True)
+        )
+        picture[top : top + len(lens), left : left + lens.shape[1]] = lens
+
+
+def to_bgr(planes: list[Plane], layout: Layout) -> Plane:
+    """OpenCV's own conversions know only BT.601."""
+    size = planes[0].shape[::-1]
+    merged = cv2.merge([plane if plane.shape[::-1] == size else cv2.resize(plane, size) for plane in planes])
+    if layout.depth > 8:
+        merged = cv2.convertScaleAbs(merged, alpha=2.0 ** (8 - layout.depth))
+    red, blue = LUMA_SHARES.get(layout.matrix, LUMA_SHARES[BT709])
+    to_blue, to_red = np.array([1, 2 - 2 * blue, 0]), np.array([1, 0, 2 - 2 * red])
+    to_green = (np.array([1, 0, 0]) - red * to_red - blue * to_blue) / (1 - red - blue)
+    gains = np.array([to_blue, to_green, to_red]) * 255 / [219, 224, 224]
+    return cv2.transform(merged, np.column_stack([gains, -gains @ [16, 128, 128]]))
+
+
+def _write(picture: Plane, text: str, x: int, y: int, *, ends_there: bool = False) -> None:
+    width = cv2.getTextSize(text, FONT, FONT_SCALE, 1)[0][0] + 12
+    x -= width * ends_there
+    picture[max(y, 0) : y + LINE_HEIGHT, max(x, 0) : max(x + width, 0)] //= 4
+    cv2.putText(picture, text, (x + 6, y + LINE_HEIGHT - 8), FONT, FONT_SCALE, WHITE, 1, cv2.LINE_AA)

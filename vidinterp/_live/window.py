@@ -1,0 +1,128 @@
+"""The OpenCV window: it shows frames from shared memory and reports keys."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import os
+import queue
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+import cv2
+
+from vidinterp._errors import reason
+from vidinterp._live.view import Shown, View, to_bgr
+from vidinterp._picture.layout import Layout
+from vidinterp._pipeline.arena import Arena
+from vidinterp._pipeline.child import Channel, Gone
+
+TITLE = "vidinterp"
+SCREEN_SHARE = 0.9
+KEY_POLL = 0.01
+ESCAPE = "\x1b"
+SWITCHES = {"s": "split", "z": "magnifier", "f": "mirror", " ": "paused", "h": "help", "?": "help"}
+
+
+class Window:
+    def __init__(self, parent: Channel, arena: Arena, screen: tuple[int, int]) -> None:
+        self._parent, self._arena, self._screen = parent, arena, screen
+        self._view, self._size, self._is_stale = View(), (0, 0), False
+        self._shown: Shown | None = None
+
+    def run(self) -> None:
+        cv2.setNumThreads(1)
+        self._parent.send(("ready", None))
+        messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, args=[messages], daemon=True).start()
+        while True:
+            try:
+                layout, blocks, method, status, captured_at = messages.get(timeout=KEY_POLL)
+            except queue.Empty:
+                self._update()
+                continue
+            planes, baseline = (layout.packed(self._arena[block]) for block in blocks)
+            self._shown, self._is_stale = Shown(layout, planes, baseline, method, status), True
+            self._update()
+            self._parent.send(("shown", (captured_at, time.monotonic())))
+
+    def _listen(self, messages: queue.SimpleQueue[Any]) -> None:
+        with contextlib.suppress(Gone):
+            while True:
+                messages.put(self._parent.receive())
+        os._exit(0)
+
+    def _update(self) -> None:
+        if not self._shown:
+            return
+        if not any(self._size):
+            self._open(self._shown)
+        elif not _is_open():
+            self._quit()
+        if self._is_stale:
+            self._is_stale = False
+            layout, (width, height) = self._shown.layout, cv2.getWindowImageRect(TITLE)[2:]
+            if min(width, height) > 100:  # the user may have resized it
+                self._size = _fitted(layout, width, height)
+            cv2.imshow(TITLE, self._view.draw(self._shown, self._size))
+        if (key := cv2.pollKey()) >= 0:
+            self._on_key(chr(key & 0xFF).lower())
+
+    def _open(self, shown: Shown) -> None:
+        self._size = _fitted(shown.layout, *(side * SCREEN_SHARE for side in self._screen))
+        cv2.namedWindow(TITLE, cv2.WINDOW_NORMAL | cv2.WINDOW_KEEPRATIO | cv2.WINDOW_GUI_NORMAL)
+        cv2.imshow(TITLE, self._view.draw(shown, self._size))
+        cv2.resizeWindow(TITLE, *self._size)
+        cv2.moveWindow(TITLE, *((whole - side) // 2 for whole, side in zip(self._screen, self._size, strict=True)))
+        cv2.setMouseCallback(TITLE, self._on_mouse)
+
+    def _on_mouse(self, event: int, x: int, y: int, flags: int, _: object) -> None:
+        view = self._view
+        view.pointer = min(max(x / self._size[0], 0), 1), min(max(y / self._size[1], 0), 1)
+        if event == cv2.EVENT_LBUTTONDOWN or flags & cv2.EVENT_FLAG_LBUTTON:
+            view.divider = view.pointer[0]
+        self._is_stale |= view.paused
+
+    def _on_key(self, key: str) -> None:
+        if key in ("q", ESCAPE):
+            self._quit()
+        elif key in "mn":
+            self._parent.send(("method", 1 if key == "m" else -1))
+        elif key == "c":
+            self._parent.send(("note", self._snapshot()))
+        elif name := SWITCHES.get(key):
+            setattr(self._view, name, not getattr(self._view, name))
+            self._parent.send((name, getattr(self._view, name)))
+            self._is_stale = True
+
+    def _snapshot(self) -> str:
+        """The method's whole frame, with nothing drawn on it."""
+        assert self._shown
+        picture = to_bgr(self._shown.planes, self._shown.layout)
+        _, png = cv2.imencode(".png", cv2.flip(picture, 1) if self._view.mirror else picture)
+        names = (Path(f"vidinterp-{number}.png") for number in itertools.count(1))
+        try:
+            with (path := next(name for name in names if not name.exists())).open("xb") as file:
+                file.write(png.tobytes())
+        except OSError as error:
+            return f"cannot save a snapshot here: {reason(error)}; start the preview in another folder"
+        return f"saved {path}"
+
+    def _quit(self) -> None:
+        self._parent.send(("quit", None))
+        cv2.destroyAllWindows()
+        threading.Event().wait()  # the parent ends this process once the recording is safe
+
+
+def _is_open() -> bool:
+    try:
+        return cv2.getWindowProperty(TITLE, cv2.WND_PROP_VISIBLE) >= 1
+    except cv2.error:
+        return False
+
+
+def _fitted(layout: Layout, width: float, height: float) -> tuple[int, int]:
+    scale = min(1, width / layout.width, height / layout.height)
+    return max(1, round(layout.width * scale)), max(1, round(layout.height * scale))

@@ -1,0 +1,1 @@
+"""Measuring: throughput, picture quality, and the page that compares methods."""

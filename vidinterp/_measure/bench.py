@@ -1,0 +1,132 @@
+"""Throughput at each level, beside the peers."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice, pairwise
+
+import numpy as np
+from av.video.reformatter import VideoReformatter
+
+from vidinterp._kernels.canvas import aligned_zeros, as_canvas, new_canvas
+from vidinterp._measure.timing import alternate
+from vidinterp._media.encoder import Finished, VideoEncoder
+from vidinterp._media.picture import Picture
+from vidinterp._media.reader import progressive, read_pictures
+from vidinterp._media.source import Source
+from vidinterp._methods.method import Doubling, Method
+from vidinterp._picture.luma import doubling_step
+from vidinterp._pipeline.flow import Framings, Stages, flow
+from vidinterp._pipeline.in_process import InProcess
+from vidinterp._pipeline.plan import Plan
+from vidinterp._pipeline.workers import Workers
+
+OPENCV, SWSCALE, COPY = "OpenCV cubic", "swscale Lanczos", "memory copy"
+PAST_THE_FADE = 30  # frames; clips often begin in black, which some methods pass over
+
+
+@dataclass(frozen=True)
+class Figure:
+    level: str
+    name: str
+    workers: int
+    fps: float
+    median_ms: float | None  # of a frame; in a pipeline, from one delivery to the next
+    p99_ms: float | None
+    real_time: bool
+
+    @classmethod
+    def of(cls, level: str, name: str, workers: int, fps: float, times: Sequence[float], plan: Plan) -> Figure:
+        median, p99 = map(float, np.percentile(times, (50, 99)) * 1000) if times else (None, None)
+        return cls(level, name, workers, fps, median, p99, fps >= plan.encoding.rate)
+
+
+@contextlib.contextmanager
+def pictures_of(plan: Plan) -> Iterator[Iterator[Picture]]:
+    with Source.open(plan.paths) as source:
+        yield progressive(read_pictures(source, plan.reading, plan.reading.damage()), plan.reading)
+
+
+def sample_picture(plan: Plan) -> Picture:
+    with pictures_of(plan) as pictures:
+        return list(islice(pictures, PAST_THE_FADE))[-1]
+
+
+def kernel_calls(plan: Plan, picture: Picture, methods: Sequence[Method]) -> dict[str, Callable[[], object]]:
+    """Each doubles the luma plane on one thread."""
+    framing = plan.picture.framing(picture)
+    luma, (rows, columns) = np.ascontiguousarray(framing.planes(picture)[0]), framing.source.shapes[0]
+    canvas, out = as_canvas(luma), new_canvas((2 * rows, 2 * columns), luma.dtype)
+    doubling = Doubling((rows, columns), framing.source.depth)
+    calls: dict[str, Callable[[], object]] = {
+        each.name: partial(doubling_step(each, doubling), canvas, out) for each in methods
+    }
+    with contextlib.suppress(ImportError):  # it needs libGL, which a server may lack
+        import cv2
+
+        cv2.setNumThreads(1)
+        calls[OPENCV] = partial(cv2.resize, luma, out.shape[::-1], out.copy(), interpolation=cv2.INTER_CUBIC)
+    return calls
+
+
+def frame_calls(plan: Plan, picture: Picture, methods: Sequence[Method]) -> dict[str, Callable[[], object]]:
+    """Each takes a decoded frame to the output's size on one thread. Ours also convert the colour matrix."""
+    framing, layout = plan.picture.framing(picture), plan.encoding.layout
+    memory = aligned_zeros((layout.packed_bytes,), np.uint8)
+    calls: dict[str, Callable[[], object]] = {
+        each.name: partial(InProcess(framing, each), picture, memory) for each in methods
+    }
+    calls[SWSCALE] = partial(
+        VideoReformatter().reformat, picture.frame, *plan.size, layout.pixel_format, interpolation="LANCZOS", threads=1
+    )
+    calls[COPY] = partial(np.copyto, memory, memory + 1)
+    return calls
+
+
+def on_one_thread(plan: Plan, methods: Sequence[Method], seconds: float) -> Iterator[Figure]:
+    picture = sample_picture(plan)
+    for level, calls in (("kernel", kernel_calls), ("frame", frame_calls)):
+        for name, times in alternate(calls(plan, picture, methods), seconds).items():
+            yield Figure.of(level, name, 1, len(times) / sum(times), times, plan)
+
+
+def in_the_pipeline(plan: Plan, methods: Sequence[Method], counts: Sequence[int], seconds: float) -> Iterator[Figure]:
+    framings = Framings(plan.picture)
+    for count in counts:
+        with Workers(count) as workers:
+            for method in methods:
+                framings.use(method)
+                _deliveries(plan, framings, workers, None, 0)  # loads the kernels
+                for level in ("pipeline", "encoding"):
+                    encoder = VideoEncoder.alone(plan.encoding, global_header=False) if level == "encoding" else None
+                    began, *moments = _deliveries(plan, framings, workers, encoder, seconds)
+                    if encoder:
+                        encoder.flush()
+                    fps = len(moments) / (time.perf_counter() - began)
+                    yield Figure.of(level, method.name, count, fps, [b - a for a, b in pairwise(moments)], plan)
+
+
+def _deliveries(
+    plan: Plan, framings: Framings, workers: Workers, encoder: VideoEncoder | None, seconds: float
+) -> list[float]:
+    """When the run began, and when each frame was delivered."""
+    with pictures_of(plan) as pictures:
+        moments = [time.perf_counter()]
+
+        def for_a_while(_: object) -> Iterator[Picture]:
+            for count, picture in enumerate(pictures, 1):
+                yield picture
+                if count >= workers.count and time.perf_counter() - moments[0] > seconds:
+                    return
+
+        def deliver(finished: Finished) -> None:
+            if encoder:
+                encoder.encode(finished)
+            moments.append(time.perf_counter())
+
+        flow(for_a_while, framings, workers, deliver, lambda _: None, Stages())
+    return moments

@@ -1,0 +1,144 @@
+"""Run the methods on frames of the user's clip: their pictures, their scores and their speed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from statistics import fmean, median
+
+import numpy as np
+
+from vidinterp._errors import VidinterpError
+from vidinterp._kernels.canvas import Plane
+from vidinterp._measure import scores
+from vidinterp._measure.sampling import picture_at, span_of
+from vidinterp._measure.timing import alternate
+from vidinterp._media.picture import Picture, as_rgb
+from vidinterp._media.source import Source
+from vidinterp._media.stills import Still, encode_still
+from vidinterp._media.ticks import SECOND
+from vidinterp._methods.method import Method
+from vidinterp._methods.table import choose
+from vidinterp._options import Box, Crop, Options
+from vidinterp._picture.planes import resize
+from vidinterp._pipeline.in_process import InProcess
+from vidinterp._pipeline.plan import Plan, make_plan
+
+TIMING_SECONDS = 0.2
+SAME_SHAPE = 0.03
+
+
+@dataclass(frozen=True)
+class Result:
+    method: str
+    psnr: float
+    ssim: float
+    vmaf: float | None
+    fps: float  # whole frames on one thread, without decoding or encoding
+
+
+@dataclass(frozen=True)
+class Comparison:
+    source: Path
+    title: str  # the file's own tag
+    reference: Path | None
+    size: tuple[int, int]
+    times: list[float]
+    results: list[Result]
+    pictures: dict[str, list[bytes]]  # JPEG files, by method
+
+
+def compare(
+    path: Path,
+    reference: Path | None,
+    methods: Sequence[Method],
+    options: Options,
+    count: int,
+    note: Callable[[str], None],
+) -> Comparison:
+    plan, title = _plan(path, options)
+    first, last = span_of(plan)
+    found = (picture_at(plan, first + (last - first) * (2 * index + 1) // (2 * count)) for index in range(count))
+    samples = list({picture.time: picture for picture in found if picture}.values())
+    if not samples:
+        raise VidinterpError(f"no frame of {path} can be sampled; check that it plays")
+    pictures: dict[str, list[bytes]] = {}
+    if reference:
+        plan, originals = _originals(plan, reference, options, [picture.time - first for picture in samples])
+        truths = [plan.encoding.layout.packed(each)[0] for each in originals]
+        pictures["reference"] = [_jpeg(each, plan) for each in originals]
+    else:
+        truths = [_luma(plan, picture) for picture in samples]
+    if min(min(truth.shape) for truth in truths) < scores.SMALLEST_SIDE:
+        raise VidinterpError(
+            f"{path} is too small to score; give a video of {scores.SMALLEST_SIDE} pixels a side or more"
+        )
+    results = []
+    for method in methods:
+        note(f"trying {method.name}")
+        frames = [_upscaled(plan, picture, method) for picture in samples]
+        pictures[method.name] = [_jpeg(frame, plan) for frame in frames]
+        if reference:
+            lumas = [plan.encoding.layout.packed(frame)[0] for frame in frames]
+        else:
+            lumas = [_halved_and_restored(truth, method, options.sharpness) for truth in truths]
+        call = partial(InProcess(plan.picture.framing(samples[0]), method), samples[0], frames[0].copy())
+        seconds = median(alternate({"": call}, TIMING_SECONDS)[""])
+        ssim = fmean(scores.ssim([luma], [truth]) for luma, truth in zip(lumas, truths, strict=True))
+        psnr, vmaf = fmean(map(scores.psnr, lumas, truths)), scores.vmaf(lumas, truths, consecutive=False)
+        results.append(Result(method.name, psnr, ssim, vmaf, 1 / seconds))
+    times = [options.start + picture.time / SECOND for picture in samples]
+    return Comparison(path, title, reference, plan.size, times, results, pictures)
+
+
+def _plan(path: Path, options: Options) -> tuple[Plan, str]:
+    with Source.open((path,)) as source:
+        if not source.rereadable:
+            raise VidinterpError(f"{path} can be read only once; give an ordinary file")
+        tags = {key.lower(): value for key, value in source.container.metadata.items()}
+        return make_plan(source, None, options), tags.get("title", "")
+
+
+def _originals(plan: Plan, reference: Path, options: Options, times: list[int]) -> tuple[Plan, list[Plane]]:
+    """The input's plan at a size that the reference can judge, and the reference's frames at that size."""
+    untouched = replace(options, aspect=None, crop=Crop(), deinterlace="auto")
+    own, _ = _plan(reference, untouched)
+    if abs(own.size[0] * plan.size[1] / own.size[1] / plan.size[0] - 1) > SAME_SHAPE:
+        raise VidinterpError(f"{reference} has another shape than the input; match them with --aspect or --crop")
+    if own.picture.size[1] < plan.size[1]:
+        plan, _ = _plan(plan.paths[0], replace(options, box=Box(plan.size[0], own.picture.size[1])))
+    own, first = (
+        replace(own, picture=replace(own.picture, recipe=plan.picture.recipe), encoding=plan.encoding),
+        span_of(own)[0],
+    )
+    frames = []
+    for time in times:
+        picture = picture_at(own, first + time)
+        if picture is None or abs(picture.time - first - time) > max(picture.duration, own.reading.period):
+            raise VidinterpError(f"{reference} has no frame at {time / SECOND:.1f} s; give the same clip in HD")
+        frames.append(_upscaled(own, picture, choose("lanczos")))
+    return plan, frames
+
+
+def _upscaled(plan: Plan, picture: Picture, method: Method) -> Plane:
+    memory = np.empty(plan.encoding.layout.packed_bytes, np.uint8)
+    InProcess(plan.picture.framing(picture), method)(picture, memory)
+    return memory
+
+
+def _jpeg(memory: Plane, plan: Plan) -> bytes:
+    frame = as_rgb(memory, plan.encoding.layout)
+    return encode_still(Still(frame.to_ndarray(), frame), ".jpg")
+
+
+def _luma(plan: Plan, picture: Picture) -> Plane:
+    framing = plan.picture.framing(picture)
+    luma = framing.planes(picture)[0] >> framing.source.depth - 8
+    return luma[: len(luma) // 2 * 2, : luma.shape[1] // 2 * 2].astype(np.uint8)
+
+
+def _halved_and_restored(luma: Plane, method: Method, sharpness: float) -> Plane:
+    rows, columns = luma.shape
+    return resize(resize(luma, (columns // 2, rows // 2), "bicubic"), (columns, rows), method, sharpness=sharpness)

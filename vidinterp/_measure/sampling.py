@@ -1,0 +1,40 @@
+"""Single frames from across a file, exactly as `upscale` would give them to the workers."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from vidinterp._errors import VidinterpError
+from vidinterp._media.picture import Picture
+from vidinterp._media.reader import RUN_UP, progressive, read_pictures, spliced
+from vidinterp._media.source import Source
+from vidinterp._media.ticks import SECOND, from_ticks
+from vidinterp._pipeline.plan import Plan
+
+
+def span_of(plan: Plan) -> tuple[int, int]:
+    """The times of the first frame and the last, found by reading, since a declared length may be wrong."""
+    with Source.open(plan.paths) as source:
+        first = next(progressive(read_pictures(source, plan.reading, plan.reading.damage()), plan.reading), None)
+    if first is None:
+        raise VidinterpError(f"{plan.paths[0]} has no frames there; check --start against its length")
+    with Source.open(plan.paths) as source:
+        clock = plan.reading.damage()
+        packets = spliced(source, plan.reading, clock)
+        last = max(clock.now for packet in packets if packet.stream_index == source.video.index)
+    return first.time, max(first.time, min(last, plan.reading.end or last))
+
+
+def picture_at(plan: Plan, time: int) -> Picture | None:
+    """The frame that begins nearest to `time`, with its own time."""
+    lead = min(time, SECOND // 2)
+    reading = replace(plan.reading, origin=plan.reading.origin + time - lead, cuts_start=True, end=None)
+    nearest = None
+    with Source.open(plan.paths) as source:
+        if not source.may_jump and time > 4 * RUN_UP:
+            source.seek(timestamp=from_ticks(reading.origin - 2 * RUN_UP, source.video.time_base))
+        for picture in progressive(read_pictures(source, reading, reading.damage()), reading):
+            if nearest and abs(picture.time - lead) > abs(nearest.time - lead):
+                break
+            nearest = picture
+    return nearest and replace(nearest, time=nearest.time + time - lead)
