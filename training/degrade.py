@@ -29,6 +29,13 @@ def pairs(folder: Path, seed: int, *, validation: bool, each: int) -> tuple[np.n
     return np.stack(small), np.stack(truth)
 
 
+def harm_done(small: np.ndarray, truth: np.ndarray) -> float:
+    """What noise and coding cost this picture, as a share of what halving alone would."""
+    halved = _halve(truth, "pillow")
+    restored = np.asarray(Image.fromarray(halved).resize((SIDE, SIDE), Image.Resampling.BICUBIC), float)
+    return float(np.mean((small - halved.astype(float)) ** 2) / (np.mean((restored - truth) ** 2) + 0.1))
+
+
 def _degrade(shot: Shot, rng: np.random.Generator) -> Shot:
     kernel, codec = (rng.choice(list(mix), p=list(mix.values())) for mix in (KERNELS, CODECS))
     frames = [_halve(frame, str(kernel)) for frame in shot]

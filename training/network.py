@@ -57,6 +57,15 @@ class Network(nn.Module):
         correction = (self.activations(levels)[-1] - flat) * LEVELS_PER_UNIT
         return functional.pixel_shuffle(correction + levels[..., reach:-reach, reach:-reach], 2)
 
+    @classmethod
+    def read(cls, path: Path) -> Network:
+        arrays = {name: torch.from_numpy(array) for name, array in np.load(path).items()}
+        network = cls(len(arrays["bias0"]), sum(name.startswith("bias") for name in arrays) - 1)
+        for kind, unit in (("weight", 1), ("bias", LEVELS_PER_UNIT), ("slope", 1)):
+            for index, parameter in enumerate(getattr(network, "biases" if kind == "bias" else f"{kind}s")):
+                parameter.data = arrays[f"{kind}{index}"] / unit
+        return network
+
     @torch.no_grad()
     def export(self, path: Path) -> None:
         """Write the weights in 8-bit levels, with each channel's largest value for quantising."""

@@ -10,23 +10,23 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from training.degrade import HALF, pairs
+from training.degrade import HALF, harm_done, pairs
 from training.network import Network
 from training.optimiser import Soap
 
 DATA = Path(__file__).parent.parent / "vidinterp" / "_methods" / "data"
-RECIPES = {"neural": (8, 4, 80_000), "neural-hq": (16, 8, 70_000)}  # channels, depth, steps
+RECIPES = {"neural": (8, 4, 80_000, 16_000), "neural-hq": (16, 8, 70_000, 0)}  # channels, depth, steps, then polish
 SEED = 1
 BATCH, PATCH = 8, 40
-PEAK_RATE = 3e-3
+PEAK_RATE, POLISH_RATE = 3e-3, 6e-4
 ERROR_FLOOR = 4.0  # squared levels; keeps nearly flat patches from ruling the loss
 
 Pairs = tuple[np.ndarray, np.ndarray]
 
 
-def batch(data: Pairs, reach: int, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
+def batch(data: Pairs, pool: np.ndarray, reach: int, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
     inputs, truths = [], []
-    for index in rng.integers(len(data[0]), size=BATCH):
+    for index in pool[rng.integers(len(pool), size=BATCH)]:
         y, x = rng.integers(reach, HALF - PATCH - reach + 1, size=2)
         small = data[0][index, y - reach : y + PATCH + reach, x - reach : x + PATCH + reach]
         truth = data[1][index, 2 * y : 2 * (y + PATCH), 2 * x : 2 * (x + PATCH)]
@@ -51,18 +51,33 @@ def validate(network: Network, data: Pairs) -> float:
     return float(np.mean(scores))
 
 
-def train(channels: int, depth: int, steps: int, data: Pairs, held_back: Pairs, path: Path) -> None:
+def train(channels: int, depth: int, steps: int, polish: int, data: Pairs, held_back: Pairs, path: Path) -> None:
     torch.manual_seed(SEED)
+    descend(Network(channels, depth), steps, PEAK_RATE, np.arange(len(data[0])), data, held_back, path)
+    if polish:
+        descend(Network.read(path), polish, POLISH_RATE, favouring_extremes(data), data, held_back, path)
+
+
+def favouring_extremes(data: Pairs) -> np.ndarray:
+    """Indices of the pairs, with the undamaged and the most damaged ones twice: the mix serves those worst."""
+    damage = np.array([harm_done(small, truth) for small, truth in zip(*data, strict=True)])
+    return np.concatenate(
+        [np.arange(len(damage)), np.flatnonzero((damage == 0) | (damage > np.quantile(damage, 0.85)))]
+    )
+
+
+def descend(
+    network: Network, steps: int, rate: float, pool: np.ndarray, data: Pairs, held_back: Pairs, path: Path
+) -> None:
     rng = np.random.default_rng(SEED)
-    network = Network(channels, depth)
     optimiser = Soap(network.parameters())
     began = time.monotonic()
     for step in range(1, steps + 1):
-        small, truth = batch(data, network.reach, rng)
+        small, truth = batch(data, pool, network.reach, rng)
         errors = (network(small) - truth).square().mean((1, 2, 3))
         # Between squared error and its logarithm, which is what a mean of PSNRs rewards.
         (errors + ERROR_FLOOR).pow(0.25).mean().backward()
-        optimiser.step(PEAK_RATE * min(step / 200, 1.002 - step / steps))
+        optimiser.step(rate * min(step / 200, 1.002 - step / steps))
         if step % (steps // 10) == 0:
             score, seconds = validate(network, held_back), time.monotonic() - began
             print(f"{path.stem} step {step}: {score:.3f} dB held back, {seconds:.0f} s", flush=True)
@@ -88,10 +103,10 @@ def main() -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     data, held_back = load_pairs(args.folder, args.cache)
-    recipes = {"trial-{}x{}".format(*args.shape): args.shape} if args.shape else RECIPES
-    for name, (channels, depth, steps) in recipes.items():
+    recipes = {"trial-{}x{}".format(*args.shape): (*args.shape, 0)} if args.shape else RECIPES
+    for name, recipe in recipes.items():
         if args.only in (None, name):
-            train(channels, depth, steps, data, held_back, args.out / f"{name}.npz")
+            train(*recipe, data, held_back, args.out / f"{name}.npz")
 
 
 if __name__ == "__main__":

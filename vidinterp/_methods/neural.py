@@ -30,10 +30,10 @@ from vidinterp._kernels.vectors import (
 from vidinterp._methods.method import Doubler, Doubling
 from vidinterp._methods.neural_weights import INPUT_BITS, Layer, quantise, read_network
 
-# The inner loop makes four channels of three vectors: twelve sums, which any CPU can hold in registers.
-GROUP, BLOCK = 4, 3 * LANES_32
+# The inner loop makes four channels of two vectors: eight sums, which any CPU can hold in registers.
+GROUP, BLOCK = 4, 2 * LANES_32
 FIRST_SIDE, SIDE = 5, 3
-Three = tuple[Vector, Vector, Vector]
+Two = tuple[Vector, Vector]
 
 
 def build(doubling: Doubling, network: str) -> Doubler:
@@ -73,46 +73,42 @@ def _arrange(layer: Layer, index: int, pairs: int, width: int) -> tuple[Plane, P
 
 
 @inline
-def _three(value: int) -> Three:
-    return splat(value, np.int32), splat(value, np.int32), splat(value, np.int32)
+def _two(value: int) -> Two:
+    return splat(value, np.int32), splat(value, np.int32)
 
 
 @inline
-def _add(sums: Three, inputs: Three, weight: int) -> Three:
+def _add(sums: Two, inputs: Two, weight: int) -> Two:
     spread = splat(weight, np.int32)
-    return dot(sums[0], inputs[0], spread), dot(sums[1], inputs[1], spread), dot(sums[2], inputs[2], spread)
+    return dot(sums[0], inputs[0], spread), dot(sums[1], inputs[1], spread)
 
 
 @inline
 def _convolve(
     rings: Plane, x: int, places: Plane, steps: int, weights: Plane, biases: Plane
-) -> tuple[Three, Three, Three, Three]:
-    a, b, c, d = _three(biases[0]), _three(biases[1]), _three(biases[2]), _three(biases[3])
+) -> tuple[Two, Two, Two, Two]:
+    a, b, c, d = _two(biases[0]), _two(biases[1]), _two(biases[2]), _two(biases[3])
     for step in range(steps):
         at = x + places[step]
-        inputs = (
-            load(rings, 0, at, np.int32),
-            load(rings, 0, at + LANES_32, np.int32),
-            load(rings, 0, at + 2 * LANES_32, np.int32),
-        )
+        inputs = load(rings, 0, at, np.int32), load(rings, 0, at + LANES_32, np.int32)
         a, b = _add(a, inputs, peek(weights, 0, GROUP * step)), _add(b, inputs, peek(weights, 0, GROUP * step + 1))
         c, d = _add(c, inputs, peek(weights, 0, GROUP * step + 2)), _add(d, inputs, peek(weights, 0, GROUP * step + 3))
     return a, b, c, d
 
 
 @inline
-def _activate(rings: Plane, row: int, x: int, first: Three, second: Three, shift: int, slopes: int) -> None:
+def _activate(rings: Plane, row: int, x: int, first: Two, second: Two, shift: int, slopes: int) -> None:
     spread = reinterpret(splat(slopes, np.int32), np.int16)
-    for part in range(3):
+    for part in range(2):
         words = narrow_alternating(first[part] >> shift, second[part] >> shift)
         store(rings, row, x + part * LANES_32, reinterpret(maximum(words, scale(words, spread)), np.int32))
 
 
 @inline
 def _correct(
-    source: Plane, out: Plane, y: int, x: int, below: int, left: Three, right: Three, shift: int, peak: int
+    source: Plane, out: Plane, y: int, x: int, below: int, left: Two, right: Two, shift: int, peak: int
 ) -> None:
-    for part in range(3):
+    for part in range(2):
         at = x + part * LANES_32
         pixel = load(source, y, at, np.int32)
         even, odd = pixel + (left[part] >> shift), pixel + (right[part] >> shift)

@@ -15,6 +15,7 @@ import numpy as np
 
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Plane
+from vidinterp._kernels.rounding import round_keeping_sums
 
 FORMAT_VERSION = 1
 FOLDER = Path(__file__).with_name("data")
@@ -54,7 +55,8 @@ def quantise(network: list[Layer], depth: int) -> list[Layer]:
         out_scales = np.ones(len(layer.peak)) if is_last else LARGEST_WORD / HEADROOM / np.maximum(layer.peak, 1)
         weight = layer.weight * (out_scales[:, None] / scales)[..., None, None]
         shift = min(math.floor(math.log2((LARGEST_WORD - 1) / np.abs(weight).max())), 20 if is_last else 15)
-        whole = _round_keeping_sums(weight * 2.0**shift)
+        # The first layer's taps must still sum to zero.
+        whole = round_keeping_sums(weight.reshape(*weight.shape[:2], -1) * 2.0**shift).reshape(weight.shape)
         on_flat = whole.sum(axis=(2, 3)) @ flat
         if is_last:  # whatever a flat picture gives here is taken away, so that it keeps its level exactly
             bias, shift = -on_flat, shift - (depth - 8)
@@ -65,12 +67,3 @@ def quantise(network: list[Layer], depth: int) -> list[Layer]:
         flat = (on_flat + bias) >> shift
         scales, flat = out_scales, np.maximum(flat, (flat * slope + (1 << 14)) >> 15)
     return layers
-
-
-def _round_keeping_sums(weight: Plane) -> Plane:
-    """Round each kernel's taps so that their sum is rounded too. The first layer's must stay zero."""
-    taps = weight.reshape(*weight.shape[:2], -1)
-    floor = np.floor(taps)
-    missing = np.rint(taps.sum(axis=-1, keepdims=True)) - floor.sum(axis=-1, keepdims=True)
-    rounded: Plane = floor + (np.argsort(np.argsort(floor - taps, kind="stable")) < missing)
-    return rounded.reshape(weight.shape).astype(np.int64)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from vidinterp._kernels.canvas import Plane
 from vidinterp._picture.colour import ColourConverter, needs_conversion
+from vidinterp._picture.enlarge import fastest_resampler
 from vidinterp._picture.layout import Layout, Sampling
 from vidinterp._picture.luma import luma_scaler
 from vidinterp._picture.recipe import Recipe
-from vidinterp._picture.resample import Resampler
 from vidinterp._picture.taps import Axis, filter_taps
 
 
@@ -24,7 +24,7 @@ class FrameScaler:
         if source.chroma:
             axes = map(_chroma_axis, source.shapes[0], source.chroma, (height, width), output.chroma)
             down, across = (filter_taps("bicubic", axis) for axis in axes)
-            self._steps += [Resampler(source.shapes[1], down, across, source.depth, output.depth)] * 2
+            self._steps += [fastest_resampler(source.shapes[1], down, across, source.depth, output.depth)] * 2
         chroma_steps = output.chroma[0].step, output.chroma[1].step
         self._areas = [
             (slice(top // down, (top + height) // down), slice(left // across, (left + width) // across))

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from vidinterp._kernels.canvas import Plane, Shape, new_canvas, sample_type
 from vidinterp._kernels.margins import extend_edges
 from vidinterp._methods.method import Doubling, Method
+from vidinterp._picture.enlarge import fastest_resampler
 from vidinterp._picture.finish import finish
 from vidinterp._picture.resample import Resampler
 from vidinterp._picture.taps import Axis, filter_taps
@@ -35,7 +36,7 @@ def luma_scaler(
     return _chain(
         doubling_step(method, Doubling(shape, depth)),
         new_canvas(doubled_shape, sample_type(depth)),
-        Resampler(doubled_shape, down, across, depth, out_depth),
+        fastest_resampler(doubled_shape, down, across, depth, out_depth),
     )
 
 

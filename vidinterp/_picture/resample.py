@@ -66,11 +66,17 @@ def _in_groups(taps: Taps) -> tuple[int, Plane, Plane]:
             break
     weights = as_pairs(taps.weights.reshape(count, -1, 2))[members].transpose(0, 2, 1)
     entries = np.hstack([pick_selector(offsets), weights.reshape(len(members), -1)]).astype(np.int32)
+    table, which = distinct_rows(entries)
+    return size, np.column_stack([taps.starts[members[:, 0]], which]), table
+
+
+def distinct_rows(entries: Plane) -> tuple[Plane, list[int]]:
+    """An aligned table with no row twice, and each entry's row in it."""
     rows: dict[bytes, int] = {}
     which = [rows.setdefault(entry.tobytes(), len(rows)) for entry in entries]
-    table = aligned_zeros((len(rows), entries.shape[1]), np.int32)
+    table = aligned_zeros((len(rows), entries.shape[1]), entries.dtype)
     table[which] = entries
-    return size, np.column_stack([taps.starts[members[:, 0]], which]), table
+    return table, which
 
 
 @inline

@@ -1,0 +1,126 @@
+"""A faster resampler for the usual case: 8 bits, a modest enlargement, and a CPU with AVX2.
+
+It goes along the rows first, on bytes, with 6-bit taps as video codecs use. The sums keep all 14
+bits for the pass down the columns. It works in strips, so that they stay in the first-level cache.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vidinterp._kernels import bytewise
+from vidinterp._kernels.bytewise import WINDOW, WINDOWS, load_windows, store_bytes, weigh_pairs
+from vidinterp._kernels.canvas import MARGIN, Plane, Shape, aligned_zeros
+from vidinterp._kernels.jit import inline, kernel
+from vidinterp._kernels.margins import extend_row
+from vidinterp._kernels.pairs import scale
+from vidinterp._kernels.rounding import round_keeping_sums
+from vidinterp._kernels.vector_type import VECTOR_BYTES
+from vidinterp._kernels.vectors import LANES_16, as_pairs, load, peek, reinterpret, splat, store
+from vidinterp._picture.resample import Resampler, distinct_rows
+from vidinterp._picture.taps import TAP_BITS, Taps
+
+BYTE_BITS = 6
+BAND, RING = 4, 12  # rows filtered at once, and kept
+BLOCK = 4 * LANES_16
+STRIP_BLOCKS = 640 // BLOCK
+NARROWEST = 128  # the widest CPU's block, so that all give the same picture
+LARGEST_RATIO = 4  # above this, a 6-bit tap would move an edge visibly
+SUM_BITS = BYTE_BITS + TAP_BITS + 1 - 15  # of the fraction, after the second pass
+
+
+def fastest_resampler(
+    shape: Shape, down: Taps, across: Taps, depth: int, out_depth: int
+) -> Callable[[Plane, Plane], None]:
+    coarse = byte_taps(across)
+    if bytewise.AVAILABLE and depth == out_depth == 8 and _suits(shape, down, coarse):
+        return Enlarger(shape, down, coarse)
+    return Resampler(shape, down, across, depth, out_depth)
+
+
+def byte_taps(taps: Taps) -> Taps:
+    """Rounding the running sums keeps the level, and keeping their total keeps the position."""
+    running = round_keeping_sums(np.cumsum(taps.weights, axis=1)[:, :-1] / 2 ** (TAP_BITS - BYTE_BITS))
+    return Taps(taps.starts, np.diff(running, axis=1, prepend=0, append=1 << BYTE_BITS))
+
+
+def _suits(shape: Shape, down: Taps, across: Taps) -> bool:
+    starts, weights = across
+    if not NARROWEST <= len(starts) <= LARGEST_RATIO * shape[1] or down.weights.shape[1] > RING - BAND:
+        return False
+    span = (starts[WINDOW // 2 - 1 :] - starts[: 1 - WINDOW // 2]).max() + weights.shape[1]
+    gain, down_gain = (each.clip(0).sum(axis=1).max() / each[0].sum() for each in (weights, down.weights))
+    return bool(span <= WINDOW and gain < 2 and down_gain < 2)  # else a sum could overflow
+
+
+class Enlarger:
+    def __init__(self, shape: Shape, down: Taps, across: Taps) -> None:
+        count, taps = across.weights.shape
+        lefts = np.minimum(np.arange(0, count, BLOCK), count - BLOCK)  # the last block overlaps the one before
+        columns = (lefts[:, None] + np.arange(BLOCK)).reshape(-1, WINDOWS, WINDOW // 2)
+        starts = across.starts[columns]
+        selectors = (starts - starts[..., :1])[..., None] + np.arange(taps)
+        both = np.stack([selectors, across.weights[columns]]).reshape(2, len(columns), LANES_16, -1, 2)
+        table, which = distinct_rows(both.transpose(1, 3, 0, 2, 4).reshape(len(columns), -1).astype(np.int8))
+        self._across = np.column_stack([starts[..., 0], which]), table, lefts
+        rows = np.clip(down.starts[:, None] + np.arange(down.weights.shape[1]), 0, shape[0] - 1)
+        self._ring = aligned_zeros((RING, STRIP_BLOCKS * BLOCK + LANES_16), np.int16)
+        weights = as_pairs(np.repeat(2 * down.weights[..., None], 2, axis=2))
+        self._down = rows[:, -1].copy(), rows % RING * self._ring.shape[1], np.ascontiguousarray(weights)
+
+    def __call__(self, source: Plane, out: Plane) -> None:
+        _enlarge(source, out, self._across, self._down, self._ring)
+
+
+@inline
+def _filter_across(source: Plane, y: int, groups: Plane, table: Plane, ring: Plane) -> None:
+    slot = y % RING
+    for group in range(groups.shape[0]):
+        starts, entry = groups[group], peek(groups, group, WINDOWS)
+        p, q = load_windows(source, y, starts), load_windows(source, y + 1, starts)
+        r, s = load_windows(source, y + 2, starts), load_windows(source, y + 3, starts)
+        a = b = c = d = splat(0, np.int16)
+        for place in range(0, table.shape[1], 2 * VECTOR_BYTES):
+            selector, weights = load(table, entry, place, np.int8), load(table, entry, place + VECTOR_BYTES, np.int8)
+            a, b = a + weigh_pairs(p, selector, weights), b + weigh_pairs(q, selector, weights)
+            c, d = c + weigh_pairs(r, selector, weights), d + weigh_pairs(s, selector, weights)
+        store(ring, slot, group * LANES_16, a)
+        store(ring, slot + 1, group * LANES_16, b)
+        store(ring, slot + 2, group * LANES_16, c)
+        store(ring, slot + 3, group * LANES_16, d)
+
+
+@inline
+def _filter_down(ring: Plane, places: Plane, weights: Plane, out: Plane, y: int, lefts: Plane) -> None:
+    for block in range(len(lefts)):
+        # Exact halves round up on one row and down on the next, which keeps the level.
+        a = b = c = d = splat((1 << SUM_BITS - 1) - (y & 1), np.int16)
+        for tap in range(places.shape[1]):
+            x, weight = (
+                peek(places, y, tap) + block * BLOCK,
+                reinterpret(splat(peek(weights, y, tap), np.int32), np.int16),
+            )
+            a += scale(load(ring, 0, x, np.int16), weight)
+            b += scale(load(ring, 0, x + LANES_16, np.int16), weight)
+            c += scale(load(ring, 0, x + 2 * LANES_16, np.int16), weight)
+            d += scale(load(ring, 0, x + 3 * LANES_16, np.int16), weight)
+        store_bytes(out, y, lefts[block], a >> SUM_BITS, b >> SUM_BITS)
+        store_bytes(out, y, lefts[block] + 2 * LANES_16, c >> SUM_BITS, d >> SUM_BITS)
+
+
+@kernel
+def _enlarge(
+    source: Plane, out: Plane, across: tuple[Plane, Plane, Plane], down: tuple[Plane, Plane, Plane], ring: Plane
+) -> None:
+    (groups, table, lefts), (last_rows, places, weights) = across, down
+    for y in range(source.shape[0]):
+        extend_row(source, y, MARGIN)
+    for first in range(0, len(lefts), STRIP_BLOCKS):
+        strip, done = groups[4 * first : 4 * (first + STRIP_BLOCKS)], 0
+        for y in range(out.shape[0]):
+            while done <= last_rows[y]:
+                _filter_across(source, done, strip, table, ring)
+                done += BAND
+            _filter_down(ring, places, weights, out, y, lefts[first : first + STRIP_BLOCKS])
