@@ -29,11 +29,10 @@ def pairs(folder: Path, seed: int, *, validation: bool, each: int) -> tuple[np.n
     return np.stack(small), np.stack(truth)
 
 
-def harm_done(small: np.ndarray, truth: np.ndarray) -> float:
-    """What noise and coding cost this picture, as a share of what halving alone would."""
-    halved = _halve(truth, "pillow")
-    restored = np.asarray(Image.fromarray(halved).resize((SIDE, SIDE), Image.Resampling.BICUBIC), float)
-    return float(np.mean((small - halved.astype(float)) ** 2) / (np.mean((restored - truth) ** 2) + 0.1))
+def detail_kept(small: np.ndarray, truth: np.ndarray) -> float:
+    """How much contrast between neighbours is left, against halving alone. Exactly 1 if nothing else was done."""
+    found, due = (np.abs(np.diff(plane.astype(int))).sum() + 1 for plane in (small, _halve(truth, "pillow")))
+    return float(found / due)
 
 
 def _degrade(shot: Shot, rng: np.random.Generator) -> Shot:

@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from training.degrade import HALF, harm_done, pairs
+from training.degrade import HALF, detail_kept, pairs
 from training.network import Network
 from training.optimiser import Soap
 
@@ -18,7 +18,7 @@ DATA = Path(__file__).parent.parent / "vidinterp" / "_methods" / "data"
 RECIPES = {"neural": (8, 4, 80_000, 16_000), "neural-hq": (16, 8, 70_000, 0)}  # channels, depth, steps, then polish
 SEED = 1
 BATCH, PATCH = 8, 40
-PEAK_RATE, POLISH_RATE = 3e-3, 6e-4
+PEAK_RATE, POLISH_RATE = 3e-3, 1e-3
 ERROR_FLOOR = 4.0  # squared levels; keeps nearly flat patches from ruling the loss
 
 Pairs = tuple[np.ndarray, np.ndarray]
@@ -59,11 +59,9 @@ def train(channels: int, depth: int, steps: int, polish: int, data: Pairs, held_
 
 
 def favouring_extremes(data: Pairs) -> np.ndarray:
-    """Indices of the pairs, with the undamaged and the most damaged ones twice: the mix serves those worst."""
-    damage = np.array([harm_done(small, truth) for small, truth in zip(*data, strict=True)])
-    return np.concatenate(
-        [np.arange(len(damage)), np.flatnonzero((damage == 0) | (damage > np.quantile(damage, 0.85)))]
-    )
+    """Indices of the pairs, with the untouched and the most smeared ones repeated: the mix serves those worst."""
+    kept = np.array([detail_kept(small, truth) for small, truth in zip(*data, strict=True)])
+    return np.repeat(np.arange(len(kept)), 1 + 3 * ((kept == 1) | (kept < np.quantile(kept, 0.08))))
 
 
 def descend(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import secrets
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -23,7 +24,10 @@ def recording(plan: Plan, *, overwrite: bool, note: Callable[[str], None]) -> It
     """What was recorded cannot be had again, so it is kept however the preview ends."""
     with writing(plan.output), contextlib.ExitStack() as stack:
         frames, writer = 0, None
-        destination = stack.enter_context(Destination(plan.output, overwrite=overwrite)) if plan.output else None
+        destination = None
+        if plan.output:  # a visible name, which no later run tidies away if this one is killed
+            unfinished = plan.output.resolve().with_name(f"vidinterp-recording-{secrets.token_hex(4)}.part")
+            destination = stack.enter_context(Destination(plan.output, overwrite=overwrite, temporary=unfinished))
         if destination and plan.container != RAW:
             writer = Writer(destination.temporary, plan.container, plan.encoding)
             write = writer.write

@@ -118,7 +118,13 @@ def sample_format(codec: Codec, source: Layout) -> tuple[int, tuple[int, int]]:
     if codec == FFV1:
         steps = (source.chroma[0].step, source.chroma[1].step) if source.chroma else (2, 2)
         return source.depth, (1, 1) if steps == (1, 1) else (1, 2) if 1 in steps else (2, 2)
-    return 10 if codec.keeps_depth and source.depth > 8 else 8, (2, 2)
+    return 10 if codec.keeps_depth and source.depth > 8 and _takes_ten_bits(codec) else 8, (2, 2)
+
+
+def _takes_ten_bits(codec: Codec) -> bool:
+    """That depends on how the encoder was built."""
+    formats = av.Codec(codec.encoder, "w").video_formats if codec.encoder else None
+    return not formats or any(each.name == "yuv420p10le" for each in formats)
 
 
 def time_base_for(muxer: str, rate: Fraction) -> Fraction:

@@ -6,7 +6,10 @@ import contextlib
 import errno
 import itertools
 import os
+import platform
 import secrets
+import sys
+import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -52,10 +55,13 @@ class Destination:
     def __init__(self, output: Path, *, overwrite: bool, temporary: Path | None = None) -> None:
         self.output, self._overwrite = output, overwrite
         self._target = output.resolve()  # through a link, as writing in place would go
-        self.temporary = temporary or self._target.with_name(f".vidinterp-{secrets.token_hex(6)}.part")
+        self.temporary = temporary or self._target.with_name(
+            f"{_own_prefix()}{os.getpid()}-{secrets.token_hex(4)}.part"
+        )
 
     def __enter__(self) -> Destination:
         with writing(self.output):
+            _remove_orphans(self._target.parent)
             self.temporary.write_bytes(b"")
         return self
 
@@ -75,3 +81,22 @@ class Destination:
                 self.output = self._target = wanted.with_stem(f"{wanted.stem} ({number})")
             self.temporary.replace(self._target)
         return [f"{wanted} appeared meanwhile, so the result is {self.output}"] * (self.output != wanted)
+
+
+def _own_prefix() -> str:
+    """Process numbers mean something only on one machine, and in one container."""
+    space = Path("/proc/self/ns/pid")
+    here = f"{platform.node()} {space.stat().st_ino if space.exists() else ''}"
+    return f".vidinterp-{zlib.crc32(here.encode()):08x}-"
+
+
+def _remove_orphans(folder: Path) -> None:
+    """Temporaries of runs that were killed outright."""
+    if sys.platform == "win32":  # where asking after a process ends it
+        return
+    for path in folder.glob(f"{_own_prefix()}*-*.part"):
+        with contextlib.suppress(OSError, ValueError):
+            try:
+                os.kill(int(path.name.split("-")[2]), 0)
+            except ProcessLookupError:
+                path.unlink()

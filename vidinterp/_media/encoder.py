@@ -32,6 +32,7 @@ class VideoEncoder:
         _open(context, encoding)
         layout = encoding.layout
         self._frame = av.VideoFrame(layout.width, layout.height, layout.pixel_format)
+        self._frame.color_primaries, self._frame.color_trc = encoding.primaries, encoding.transfer
         self._reformatter = VideoReformatter()
         self._durations: dict[int | None, int] = {}
         self._last = -1

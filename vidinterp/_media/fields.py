@@ -13,14 +13,14 @@ from itertools import dropwhile, groupby
 
 import av
 
-from vidinterp._media.graph import Filter, build_graph, drain
+from vidinterp._media.graph import Filter, filtered
+from vidinterp._media.matching import matched
 from vidinterp._media.picture import Picture
 from vidinterp._media.ticks import MILLISECOND, TICK
 
 CYCLE = 5  # video frames that hold four film frames
 CONTEXT = 3 * CYCLE
 SMALLEST_SIDE = 16
-COMBED_PIXELS = "32"  # in a 16x16 block; FFmpeg's 80 lets small moving things stay combed
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def undo_fields(pictures: Iterable[Picture], plan: FieldPlan, period: int) -> It
 
 def _fields_as_frames(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
     waiting: deque[Picture] = deque()
-    for count, frame in enumerate(_filtered(run, waiting, [_bwdif("send_field", order, "all")])):
+    for count, frame in enumerate(filtered(_frames(run, waiting), [_bwdif("send_field", order, "all")])):
         source = waiting.popleft() if count % 2 else waiting[0]
         half = min(source.duration, period * 3 // 2) // 2
         if count % 2:
@@ -74,9 +74,15 @@ def _fields_as_frames(run: Iterable[Picture], order: str, period: int) -> Iterat
             yield replace(source, frame=frame, duration=half)
 
 
-def _one_for_one(run: Iterable[Picture], filters: list[Filter]) -> Iterator[Picture]:
+def _pairs_as_frames(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
     waiting: deque[Picture] = deque()
-    for frame in _filtered(run, waiting, filters):
+    for frame in filtered(_frames(run, waiting), [_bwdif("send_frame", order, "all")]):
+        yield replace(waiting.popleft(), frame=frame)
+
+
+def _matches(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
+    waiting: deque[Picture] = deque()
+    for frame in _mended(_frames(run, waiting), order):
         yield replace(waiting.popleft(), frame=frame)
 
 
@@ -84,7 +90,7 @@ def _film(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
     waiting: deque[Picture] = deque()
     whole_cycles = dropwhile(lambda picture: picture.place_in_run % CYCLE, run)
     film_period = period * CYCLE // (CYCLE - 1)
-    for count, frame in enumerate(_filtered(whole_cycles, waiting, [*_matching(order), ("decimate", {})])):
+    for count, frame in enumerate(filtered(_mended(_frames(whole_cycles, waiting), order), [("decimate", {})])):
         if count and not count % (CYCLE - 1):
             waiting.popleft()  # the repeat that the last cycle dropped
         source = waiting.popleft()
@@ -93,33 +99,27 @@ def _film(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
         yield replace(source, frame=frame, time=time, duration=film_period)
 
 
-def _bwdif(mode: str, order: str, which: str) -> Filter:
-    return "bwdif", {"mode": mode, "parity": order, "deint": which}
-
-
-def _matching(order: str) -> list[Filter]:
-    """Frames that no pairing mends, such as video titles over film, are deinterlaced."""
-    match = {"order": order, "combmatch": "full", "combpel": COMBED_PIXELS}
-    return [("fieldmatch", match), _bwdif("send_frame", order, "interlaced")]
-
-
 _TREAT: dict[str, Callable[[Iterable[Picture], str, int], Iterable[Picture]]] = {
     "off": lambda run, order, period: run,
     "field": _fields_as_frames,
-    "frame": lambda run, order, period: _one_for_one(run, [_bwdif("send_frame", order, "all")]),
-    "match": lambda run, order, period: _one_for_one(run, _matching(order)),
+    "frame": _pairs_as_frames,
+    "match": _matches,
     "telecine": _film,
 }
 
 
-def _filtered(run: Iterable[Picture], waiting: deque[Picture], filters: list[Filter]) -> Iterator[av.VideoFrame]:
-    graph = None
+def _bwdif(mode: str, order: str, which: str) -> Filter:
+    return "bwdif", {"mode": mode, "parity": order, "deint": which}
+
+
+def _mended(frames: Iterable[av.VideoFrame], order: str) -> Iterator[av.VideoFrame]:
+    """Frames that no pairing mends, such as video titles over film, are deinterlaced."""
+    return filtered(matched(frames, order), [_bwdif("send_frame", order, "interlaced")])
+
+
+def _frames(run: Iterable[Picture], waiting: deque[Picture]) -> Iterator[av.VideoFrame]:
+    """Each picture waits for its frame to come out of the filters."""
     for picture in run:
-        graph = graph or build_graph(picture.frame, filters)
         picture.frame.pts, picture.frame.time_base = picture.place_in_run, TICK
         waiting.append(picture)
-        graph.vpush(picture.frame)
-        yield from drain(graph)
-    if graph:
-        graph.vpush(None)
-        yield from drain(graph)
+        yield picture.frame

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import av
 from av.filter import Graph
@@ -12,10 +12,26 @@ from vidinterp._media.ticks import TICK
 Filter = tuple[str, dict[str, str]]
 
 
-def build_graph(like: av.VideoFrame, filters: list[Filter]) -> Graph:
+def filtered(frames: Iterable[av.VideoFrame], filters: list[Filter]) -> Iterator[av.VideoFrame]:
+    """The frames must share one size and format."""
+    graph = None
+    for frame in frames:
+        graph = graph or _build(frame, filters)
+        graph.vpush(frame)
+        yield from drain(graph)
+    if graph:
+        graph.vpush(None)
+        yield from drain(graph)
+
+
+def through(frame: av.VideoFrame, filters: list[Filter]) -> list[av.VideoFrame]:
+    return list(filtered([frame], filters))
+
+
+def _build(like: av.VideoFrame, filters: list[Filter]) -> Graph:
     graph = Graph()
     graph.threads = 1
-    last = graph.add(
+    source = graph.add(
         "buffer",
         video_size=f"{like.width}x{like.height}",
         pix_fmt=like.format.name,
@@ -24,18 +40,7 @@ def build_graph(like: av.VideoFrame, filters: list[Filter]) -> Graph:
         colorspace=str(int(like.colorspace)),
         range=str(int(like.color_range)),
     )
-    for name, options in filters:
-        if name == "fieldmatch" and like.format.components[0].bits > 8:
-            # It judges 8-bit pictures only, but can take its output from a second, deep input.
-            split, node = graph.add("split"), graph.add(name, None, **options, ppsrc="1")
-            last.link_to(split)
-            split.link_to(node, 0, 0)
-            split.link_to(node, 1, 1)
-        else:
-            node = graph.add(name, None, **options)
-            last.link_to(node)
-        last = node
-    last.link_to(graph.add("buffersink"))
+    graph.link_nodes(source, *(graph.add(name, None, **options) for name, options in filters), graph.add("buffersink"))
     graph.configure()
     return graph
 
@@ -46,10 +51,3 @@ def drain(graph: Graph) -> Iterator[av.VideoFrame]:
             yield graph.vpull()
         except (av.BlockingIOError, av.EOFError):
             return
-
-
-def through(frame: av.VideoFrame, filters: list[Filter]) -> list[av.VideoFrame]:
-    """What filters that hold nothing back make of one frame."""
-    graph = build_graph(frame, filters)
-    graph.vpush(frame)
-    return list(drain(graph))

@@ -27,6 +27,7 @@ MOST_FAILED_READS = 200
 TEXT_FORMATS = {"tty", "bin", "adf", "idf", "xbin"}
 # Playlists may name other files but no URL, and a percent sign is not a frame number.
 LOCAL_ONLY = {"protocol_whitelist": "file,pipe", "pattern_type": "none"}
+WITHOUT_INDEX = {"seekable": "0"}  # a damaged index can make every read fail
 WHOLE_FILE = {"probesize": str(2**62), "analyzeduration": str(2**50), "fflags": "+nobuffer"}
 
 
@@ -71,6 +72,9 @@ class Source:
             if every_track and source.format == "mpeg" and source.rereadable:
                 source.close()
                 source = cls(_open_paths(paths, LOCAL_ONLY | WHOLE_FILE), name, paths)
+            elif source.format == "avi" and source.rereadable and next(source.peek(), None) is None:
+                source.close()
+                source = cls(_open_paths(paths, LOCAL_ONLY | WITHOUT_INDEX), name, paths)
         except (OSError, av.FFmpegError) as error:
             raise _unreadable(paths, name, error) from error
         return source

@@ -111,7 +111,7 @@ class Splicer:
         latest = self._shifts[-1]
         if clock.shift != latest and latest - seamless >= -STEP_BACK:
             return latest  # another stream met this jump first
-        others = [stream for stream in self._clocks if stream != packet.stream and self._is_running(stream, coming)]
+        others = [each for each in self._continuous if each != packet.stream and any(_next_of(each, coming, 1))]
         wishes = [self._seamless_shift(stream, coming) for stream in others]
         forward = start > clock.end
         along = [wish for wish in wishes if wish is not None and (forward or abs(wish - seamless) < LONG_PAUSE)]
@@ -126,11 +126,10 @@ class Splicer:
         self._shifts.append(max([seamless, *along]))
         return self._shifts[-1]
 
-    def _is_running(self, stream: int, coming: Lookahead[Timed]) -> bool:
-        return any(_next_of(stream, coming, 1))
-
     def _seamless_shift(self, stream: int, coming: Lookahead[Timed]) -> int | None:
         """The shift that would close this stream's own jump, if it has one about now."""
+        if stream not in self._clocks:
+            return None
         clock = replace(self._clocks[stream])
         horizon = max(clock.last, (self._now or 0) - clock.shift) + SAME_JUMP
         packets = _next_of(stream, coming, LOOKAHEAD)

@@ -28,7 +28,7 @@ from vidinterp._picture.layout import Layout
 
 BURST = 11  # two telecine cycles of differences
 BURSTS = 12
-READ_THROUGH = 5 * SECOND  # a shorter file is simply read from its start
+READ_THROUGH = 12 * SECOND  # a shorter file is simply read from its start
 MOST_PACKETS = 3000  # for one burst
 FALLBACK_RATE = Fraction(25)
 
@@ -125,7 +125,10 @@ def survey(source: Source, start: int = 0, length: int | None = None) -> Survey:
         size = sum(path.stat().st_size for path in source.paths)
         by_byte = copy.seeks_by_byte
         short = size < 2_000_000 if by_byte else duration < READ_THROUGH
-        found = _from_start(copy, copy.packets(), BURSTS if short else 1)
+        frames = min(duration, READ_THROUGH) * min(fraction(copy.video.guessed_rate), 60) // SECOND
+        found = _from_start(
+            copy, copy.packets(), BURSTS if short else 1, max(0, frames // BURSTS - BURST) if short else 0
+        )
         if short:
             return found
         span = (0.0, 1.0)
@@ -163,10 +166,10 @@ def _add_new_burst(found: Survey, pictures: Iterator[Picture], seen: set[int | N
             return
 
 
-def _from_start(source: Source, packets: Iterable[av.Packet[Any]], bursts: int) -> Survey:
+def _from_start(source: Source, packets: Iterable[av.Packet[Any]], bursts: int, gap: int = 0) -> Survey:
     pictures, found = _pictures(source, packets), None
     for _ in range(bursts):
-        if burst := list(islice(pictures, BURST)):
+        if burst := list(islice(pictures, BURST + gap))[:BURST]:
             if not found:
                 found = Survey.begin(source.video, burst[0])
                 near = [each.stated for each in burst if each.stated is not None]

@@ -21,6 +21,7 @@ from vidinterp._pipeline.decisions import Decision
 
 SAME_SHAPE = 0.03  # a later frame this close to the first one's shape fills the same rectangle
 MOSTLY = 0.75
+HDR_TRANSFERS = 16, 18  # H.273 codes of PQ and HLG
 
 
 class Framing(NamedTuple):
@@ -110,7 +111,12 @@ def plan_picture(found: Survey, options: Options, codec: Codec) -> tuple[Picture
             f"the source is {found.pixel_format}, {'full' if source.full_range else 'limited'} range",
         ),
     ]
-    return plan, decisions, only_resampled((source.width, source.height), size)
+    warnings = only_resampled((source.width, source.height), size)
+    if output.depth == 8 < source.depth and (codec.keeps_depth or found.transfer in HDR_TRANSFERS):
+        warnings.append(
+            f"{codec.name} is written in 8 bits here; use --codec hevc or av1 to keep {min(source.depth, 10)}"
+        )
+    return plan, decisions, warnings
 
 
 def only_resampled(source: tuple[int, int], size: tuple[int, int]) -> list[str]:
