@@ -8,7 +8,7 @@ import time
 import psutil
 
 COMMAND = [sys.executable, "-m", "vidinterp"]
-LIMIT = 180  # generous: a first run compiles
+LIMIT = 120  # generous: a first run compiles
 SMALL = ("--scale", "2", "--codec", "ffv1")
 
 

@@ -17,7 +17,9 @@ def live_stream(size=(160, 120), rate=25, frames=3000, ending="close"):
 
     def serve(server):
         with (
-            contextlib.suppress(OSError, av.FFmpegError), server.accept()[0] as peer, peer.makefile("wb", 0) as file,
+            contextlib.suppress(OSError, av.FFmpegError),
+            server.accept()[0] as peer,
+            peer.makefile("wb", 0) as file,
             av.open(file, "w", "nut", container_options={"flush_packets": "1"}) as output,
         ):
             video = output.add_stream("rawvideo", rate, width=size[0], height=size[1], pix_fmt="yuv420p")

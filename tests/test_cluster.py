@@ -109,4 +109,7 @@ def test_no_scheduler(clip):
 def test_a_batch_on_a_local_cluster(long_clip, clip, tmp_path):
     shutil.copy(long_clip, tmp_path)
     summary = report_of("batch", tmp_path, "--out", tmp_path / "out", "--scale", 2, "--cluster", "local")
-    assert [clips.play(each["output"]).numbers for each in summary["files"]] == [list(range(30)), list(range(1100))]
+    assert [clips.play(tmp_path / each["output"]).numbers for each in summary["files"]] == [
+        list(range(30)),
+        list(range(1100)),
+    ]

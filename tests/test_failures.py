@@ -160,8 +160,7 @@ def test_an_interrupt_reaches_a_run_that_waits_on_a_pipe(tmp_path):
 
 
 @pytest.mark.parametrize(("limit", "phrase"), [(3_000_000, "free some space"), (20_000, "shared memory")])
-def test_a_full_disk_or_too_little_shared_memory(convert, long_clip, clip, tmp_path, limit, phrase):
-    convert(clip, "warm.mkv", scale=3).output.unlink()  # the kernels' cache must not meet the limit
+def test_a_full_disk_or_too_little_shared_memory(long_clip, tmp_path, limit, phrase):
     done = run(
         "upscale",
         long_clip,
@@ -175,7 +174,7 @@ def test_a_full_disk_or_too_little_shared_memory(convert, long_clip, clip, tmp_p
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
     )
     assert_one_line(done, 1, phrase)
-    assert list(tmp_path.iterdir()) == [clip]
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_closed_pipe(long_clip):

@@ -31,7 +31,10 @@ def test_a_stream_is_recorded_with_true_times(tmp_path):
 def test_a_file_plays_at_its_own_pace_with_the_same_pixels_as_upscale(convert, clip, tmp_path):
     report = report_of(*HEADLESS, clip, *SMALL, "--record", tmp_path / "live.mkv")
     assert report["frames"] + report["dropped"] == 30 and report["seconds"] > 0.6
-    assert set(clips.fingerprints(tmp_path / "live.mkv")) <= set(clips.fingerprints(convert(clip).output))
+    live, converted = (
+        {pixels for _, pixels in clips.fingerprints(path)} for path in (tmp_path / "live.mkv", convert(clip).output)
+    )
+    assert len(live) == report["frames"] and live <= converted
 
 
 def test_a_slow_method_drops_frames_and_stays_with_the_newest(tmp_path):

@@ -17,32 +17,40 @@ CODECS = {"clean": 0.42, "libx264": 0.3, "mpeg2video": 0.21, "mpeg4": 0.07}
 NOISY_SHARE = 0.25
 
 
-def pairs(folder: Path, seed: int, *, validation: bool, each: int) -> tuple[np.ndarray, np.ndarray]:
+def pairs(
+    folder: Path, seed: int, *, validation: bool, each: int, extremes: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """Return degraded pictures and their truths, as two stacks of uint8 planes."""
     rng = np.random.default_rng([seed, validation])
     small, truth = [], []
     for shot in shots(folder, rng, validation=validation, each=each):
         index = 0 if rng.random() < 0.1 else FRAMES - 1
         if shot[index].std() > 3:
-            small.append(_degrade(shot, rng)[index])
+            small.append((_degrade_little_or_much if extremes else _degrade)(shot, rng)[index])
             truth.append(shot[index])
     return np.stack(small), np.stack(truth)
 
 
-def detail_kept(small: np.ndarray, truth: np.ndarray) -> float:
-    """How much contrast between neighbours is left, against halving alone. Exactly 1 if nothing else was done."""
-    found, due = (np.abs(np.diff(plane.astype(int))).sum() + 1 for plane in (small, _halve(truth, "pillow")))
-    return float(found / due)
-
-
 def _degrade(shot: Shot, rng: np.random.Generator) -> Shot:
-    kernel, codec = (rng.choice(list(mix), p=list(mix.values())) for mix in (KERNELS, CODECS))
-    frames = [_halve(frame, str(kernel)) for frame in shot]
+    kernel, codec = (str(rng.choice(list(mix), p=list(mix.values()))) for mix in (KERNELS, CODECS))
+    frames = [_halve(frame, kernel) for frame in shot]
     if rng.random() < NOISY_SHARE * (0.4 if codec == "clean" else 1):
         sigma = rng.uniform(0.5, 4)
         noisy = (frame + rng.normal(0, sigma, frame.shape) for frame in frames)
         frames = [np.clip(np.rint(frame), 0, 255).astype(np.uint8) for frame in noisy]
-    return frames if codec == "clean" else _compress(frames, str(codec), rng)
+    if codec == "clean":
+        return frames
+    b_frames = int(rng.choice([0, 2]))
+    coarseness = rng.triangular(12, 19, 36) if codec == "libx264" else 2 * 7 ** (rng.random() ** 1.6)
+    return _compress(frames, codec, b_frames, coarseness)
+
+
+def _degrade_little_or_much(shot: Shot, rng: np.random.Generator) -> Shot:
+    """The two ends of the range, which the usual mix serves worst."""
+    if (draw := rng.random()) < 0.6:
+        return [_halve(frame, "pillow") for frame in shot]
+    codec, coarseness = ("libx264", rng.uniform(28, 38)) if draw < 0.85 else ("mpeg2video", rng.uniform(8, 20))
+    return _compress([_halve(frame, "BICUBIC") for frame in shot], codec, 2, coarseness)
 
 
 def _as_frame(luma: np.ndarray) -> av.VideoFrame:
@@ -56,16 +64,16 @@ def _halve(luma: np.ndarray, kernel: str) -> np.ndarray:
     return _as_frame(luma).reformat(HALF, HALF, interpolation=kernel, threads=1).to_ndarray()[:HALF]
 
 
-def _compress(frames: Shot, codec: str, rng: np.random.Generator) -> Shot:
+def _compress(frames: Shot, codec: str, b_frames: int, coarseness: float) -> Shot:
     encoder = av.CodecContext.create(codec, "w")
     assert isinstance(encoder, av.VideoCodecContext)
     encoder.width = encoder.height = HALF
     encoder.pix_fmt, encoder.time_base, encoder.thread_count = "yuv420p", Fraction(1, 25), 1
-    encoder.max_b_frames = int(rng.choice([0, 2]))
+    encoder.max_b_frames = b_frames
     if codec == "libx264":
-        encoder.options = {"crf": f"{rng.triangular(12, 19, 36):.1f}", "preset": "faster"}
+        encoder.options = {"crf": f"{coarseness:.1f}", "preset": "faster"}
     else:
-        quantiser = str(int(2 * 7 ** (rng.random() ** 1.6)))
+        quantiser = str(int(coarseness))
         encoder.options = {"qmin": quantiser, "qmax": quantiser}
     packets = []
     for index, luma in enumerate(frames):

@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from training.degrade import HALF, detail_kept, pairs
+from training.degrade import HALF, pairs
 from training.network import Network
 from training.optimiser import Soap
 
@@ -22,11 +22,12 @@ PEAK_RATE, POLISH_RATE = 3e-3, 1e-3
 ERROR_FLOOR = 4.0  # squared levels; keeps nearly flat patches from ruling the loss
 
 Pairs = tuple[np.ndarray, np.ndarray]
+Material = tuple[Pairs, Pairs, Pairs]  # the usual mix, the pairs held back, and the extremes
 
 
-def batch(data: Pairs, pool: np.ndarray, reach: int, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
+def batch(data: Pairs, reach: int, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
     inputs, truths = [], []
-    for index in pool[rng.integers(len(pool), size=BATCH)]:
+    for index in rng.integers(len(data[0]), size=BATCH):
         y, x = rng.integers(reach, HALF - PATCH - reach + 1, size=2)
         small = data[0][index, y - reach : y + PATCH + reach, x - reach : x + PATCH + reach]
         truth = data[1][index, 2 * y : 2 * (y + PATCH), 2 * x : 2 * (x + PATCH)]
@@ -51,27 +52,21 @@ def validate(network: Network, data: Pairs) -> float:
     return float(np.mean(scores))
 
 
-def train(channels: int, depth: int, steps: int, polish: int, data: Pairs, held_back: Pairs, path: Path) -> None:
+def train(channels: int, depth: int, steps: int, polish: int, material: Material, path: Path) -> None:
+    usual, held_back, extremes = material
     torch.manual_seed(SEED)
-    descend(Network(channels, depth), steps, PEAK_RATE, np.arange(len(data[0])), data, held_back, path)
+    descend(Network(channels, depth), steps, PEAK_RATE, usual, held_back, path)
     if polish:
-        descend(Network.read(path), polish, POLISH_RATE, favouring_extremes(data), data, held_back, path)
+        both = np.concatenate([usual[0], extremes[0]]), np.concatenate([usual[1], extremes[1]])
+        descend(Network.read(path), polish, POLISH_RATE, both, held_back, path)
 
 
-def favouring_extremes(data: Pairs) -> np.ndarray:
-    """Indices of the pairs, with the untouched and the most smeared ones repeated: the mix serves those worst."""
-    kept = np.array([detail_kept(small, truth) for small, truth in zip(*data, strict=True)])
-    return np.repeat(np.arange(len(kept)), 1 + 3 * ((kept == 1) | (kept < np.quantile(kept, 0.08))))
-
-
-def descend(
-    network: Network, steps: int, rate: float, pool: np.ndarray, data: Pairs, held_back: Pairs, path: Path
-) -> None:
+def descend(network: Network, steps: int, rate: float, data: Pairs, held_back: Pairs, path: Path) -> None:
     rng = np.random.default_rng(SEED)
     optimiser = Soap(network.parameters())
     began = time.monotonic()
     for step in range(1, steps + 1):
-        small, truth = batch(data, pool, network.reach, rng)
+        small, truth = batch(data, network.reach, rng)
         errors = (network(small) - truth).square().mean((1, 2, 3))
         # Between squared error and its logarithm, which is what a mean of PSNRs rewards.
         (errors + ERROR_FLOOR).pow(0.25).mean().backward()
@@ -82,12 +77,12 @@ def descend(
     network.export(path)
 
 
-def load_pairs(folder: Path, cache: Path) -> tuple[Pairs, Pairs]:
+def load_material(folder: Path, cache: Path) -> Material:
     if not cache.exists():
-        learn = pairs(folder, SEED, validation=False, each=90)
-        np.savez(cache, *learn, *pairs(folder, SEED, validation=True, each=24))
-    small, truth, held_small, held_truth = np.load(cache).values()
-    return (small, truth), (held_small, held_truth)
+        usual, held_back = pairs(folder, SEED, validation=False, each=90), pairs(folder, SEED, validation=True, each=24)
+        np.savez(cache, *usual, *held_back, *pairs(folder, SEED + 2, validation=False, each=60, extremes=True))
+    arrays = list(np.load(cache).values())
+    return (arrays[0], arrays[1]), (arrays[2], arrays[3]), (arrays[4], arrays[5])
 
 
 def main() -> None:
@@ -100,11 +95,11 @@ def main() -> None:
     args = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    data, held_back = load_pairs(args.folder, args.cache)
+    material = load_material(args.folder, args.cache)
     recipes = {"trial-{}x{}".format(*args.shape): (*args.shape, 0)} if args.shape else RECIPES
     for name, recipe in recipes.items():
         if args.only in (None, name):
-            train(*recipe, data, held_back, args.out / f"{name}.npz")
+            train(*recipe, material, args.out / f"{name}.npz")
 
 
 if __name__ == "__main__":

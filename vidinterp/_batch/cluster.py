@@ -26,7 +26,7 @@ from vidinterp._version import __version__
 
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 120  # with no worker at all
-POLL_SECONDS = 0.5
+POLL_SECONDS = 0.1
 
 
 @contextlib.contextmanager
@@ -91,14 +91,13 @@ class Cluster:
     def _results(self, futures: list[Any]) -> Iterator[Any]:
         """As they come. A future is let go at once, so that Dask does not redo it if its worker dies."""
         while futures:
-            with contextlib.suppress(TimeoutError):
-                distributed.wait(futures, POLL_SECONDS, "FIRST_COMPLETED")
             ready = [future for future in futures if future.done()]
             futures = [future for future in futures if future not in ready]
             for future in ready:
                 yield _unwrapped(future.result())
                 future.release()
             if not ready:
+                time.sleep(POLL_SECONDS)
                 self._await_workers()
 
     def _await_workers(self) -> None:

@@ -33,12 +33,8 @@ class Astray(Exception):
 
 class Key(NamedTuple):
     checksum: int
-    byte: int | None
+    byte: int | None  # its own, or else that of the last packet that had one
     timestamp: int | None
-
-    @classmethod
-    def of(cls, packet: av.Packet[Any]) -> Key:
-        return cls(zlib.crc32(packet), packet.pos, packet.dts if packet.pts is None else packet.pts)
 
     def matches(self, other: Key) -> bool:
         return self.checksum == other.checksum and (self.byte == other.byte or self.timestamp == other.timestamp)
@@ -67,9 +63,12 @@ class _Keyed(Source):
 
     def packets(self, damage: Damage | None = None) -> Iterator[av.Packet[Any]]:
         self.video.codec_context.copy_opaque = True
+        byte = None
         for packet in super().packets(damage):
-            if packet.is_keyframe and packet.stream_index == self.video.index:
-                packet.opaque = Key.of(packet)
+            if packet.stream_index == self.video.index:
+                byte = byte if packet.pos is None else packet.pos
+                if packet.is_keyframe:
+                    packet.opaque = Key(zlib.crc32(packet), byte, packet.dts if packet.pts is None else packet.pts)
             yield packet
 
 

@@ -12,7 +12,7 @@ from av.sidedata.sidedata import Type as SideData
 from vidinterp._errors import VidinterpError, reason
 from vidinterp._kernels.canvas import Plane, sample_type
 from vidinterp._media.graph import through
-from vidinterp._media.picture import FULL_RANGE
+from vidinterp._media.picture import FULL_RANGE, layout_of, planes_of
 from vidinterp._media.source import Source
 from vidinterp._media.tags import has_side_data, orientation_of, side_data
 from vidinterp._picture.geometry import refuse_oversize
@@ -44,7 +44,7 @@ def read_still(source: Source) -> Still:
     given = frame.format
     depth = 8 if max(part.bits for part in given.components) <= 8 else 16
     channels = 4 if given.has_palette else len(given.components)
-    pixels = _pixels(_converted(frame, PACKED[depth][channels - 1]), channels, depth)
+    pixels = _pixels(_converted(_with_full_chroma(frame), PACKED[depth][channels - 1]), channels, depth)
     if given.has_palette and pixels[..., 3].min() == 255:
         pixels = pixels[..., :3]
     return Still(orientation_of(frame).plane(pixels), frame)
@@ -66,6 +66,23 @@ def encode_still(still: Still, suffix: str) -> bytes:
     except av.FFmpegError as error:
         raise VidinterpError(f"cannot code the picture as {suffix} ({reason(error)}); try .png") from error
     return b"".join(map(bytes, packets))
+
+
+def _with_full_chroma(frame: av.VideoFrame) -> av.VideoFrame:
+    """At an odd size the last chroma sample overhangs the picture, and swscale would squeeze it in."""
+    if not frame.format.name.startswith("yuvj"):
+        return frame
+    layout = layout_of(frame, (True, True))
+    assert layout.chroma
+    (down, across), full = layout.chroma, _converted(frame, "yuvj444p")
+    if (down.length * down.step, across.length * across.step) != (frame.height, frame.width):
+        for plane, target in zip(
+            planes_of(frame, layout)[1:], planes_of(full, layout_of(full, (True, True)))[1:], strict=True
+        ):
+            size = across.length * across.step, down.length * down.step
+            enlarged = av.VideoFrame.from_ndarray(plane.copy(), "gray").reformat(*size, interpolation="BICUBIC")
+            target[:] = enlarged.to_ndarray()[: frame.height, : frame.width]
+    return full
 
 
 def _converted(frame: av.VideoFrame, pixel_format: str, size: tuple[int, int] | None = None) -> av.VideoFrame:

@@ -1,0 +1,23 @@
+"""The clip that the speed benchmarks share, and the command under test."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+from vidinterp._measure.made_clip import write_clip
+from vidinterp._options import parse_options
+from vidinterp._pipeline.job import prepare
+from vidinterp._pipeline.plan import Plan
+
+
+def planned_clip(folder: Path, seconds: float, output: str) -> Plan:
+    if not (clip := folder / f"{seconds}.mkv").exists():
+        write_clip(clip, seconds)
+    source, plan = prepare(clip, folder / output, parse_options(overwrite=True))
+    source.close()
+    return plan
+
+
+def vidinterp(*words: object) -> list[str]:
+    return [sys.executable, "-m", "vidinterp", *map(str, words)]
