@@ -99,7 +99,13 @@ def test_dvd_subtitles_keep_their_place_colours_and_language(convert, tmp_path):
     source = clips.write(tmp_path / "VTS_01_1.VOB", numbered(275), "mpeg2video", extra=add, muxer="dvd")
     ifo = bytearray(4096)
     ifo[:12], ifo[0x258:0x25A] = b"DVDVIDEO-VTS", b"fr"
-    for place, value in ((0xCC, 1), (2048 + 0xC, 16), (2064 + 0x1C, 1 << 31), (2064 + 0xA4 + 4, 0x51F05A)):
+    for place, value in (
+        (0xCC, 1),
+        (2048, 1 << 16),
+        (2048 + 0xC, 16),
+        (2064 + 0x1C, 1 << 31),
+        (2064 + 0xA4 + 4, 0x51F05A),
+    ):
         struct.pack_into(">I", ifo, place, value)
     (tmp_path / "VTS_01_0.IFO").write_bytes(ifo)
     report = convert(source, None)
@@ -112,6 +118,22 @@ def test_dvd_subtitles_keep_their_place_colours_and_language(convert, tmp_path):
         assert (box.x, box.y) == (40, 50)
     assert clips.play(report.output).lines[0][0] == pytest.approx(9, abs=0.05)
     assert "name the output .mkv" in convert(source, "out.mp4").warnings[0]
+
+
+def test_chapters_come_from_the_discs_ifo(convert, tmp_path):
+    source = clips.write(tmp_path / "VTS_01_1.VOB", numbered(75), "mpeg2video", muxer="dvd")
+    ifo, chain = bytearray(4096), 2064
+    ifo[:12], ifo[0xCF], ifo[2049], ifo[2063] = b"DVDVIDEO-VTS", 1, 1, 16
+    ifo[chain + 2 : chain + 4], ifo[chain + 0xE6 : chain + 0xEA], ifo[chain + 0xEC : chain + 0xEE] = (
+        (2, 3),
+        (0, 0xEC, 0, 0xF0),
+        (1, 3),
+    )
+    for cell, (seconds, frames) in enumerate(((1, 0x00), (0, 0x15), (1, 0x10))):
+        struct.pack_into(">4x4BI", ifo, chain + 0xF0 + 24 * cell, 0, 0, seconds, 0x40 | frames, 10 * cell)
+    (tmp_path / "VTS_01_0.IFO").write_bytes(ifo)
+    with av.open(convert(source).output) as output:
+        assert [float(each["end"] * each["time_base"]) for each in output.chapters()] == [1.6, 3]
 
 
 def test_attachments_choose_mkv_and_a_cover_is_not_the_video(convert, tmp_path):

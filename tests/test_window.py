@@ -3,6 +3,7 @@
 import ctypes
 import json
 import subprocess
+from fractions import Fraction
 
 import av
 import numpy as np
@@ -12,6 +13,7 @@ from PIL import Image
 from tests import clips
 from tests.commands import assert_all_end, assert_one_line, children_of, finish, start, wait_for
 from tests.live import live_stream
+from tests.test_colour import BARS, bars, levels
 
 AMBER = (255, 200, 87)
 
@@ -94,6 +96,17 @@ def test_keys_and_mouse(desk, tmp_path):
         and len(clips.fingerprints(tmp_path / "out.mkv")) > 2
     )
     assert_all_end(children)
+
+
+def test_the_window_shows_true_colours(display, tmp_path):
+    source = clips.write(
+        tmp_path / "bars.mkv", [bars("yuv420p", levels(601))] * 3000, sample_aspect_ratio=Fraction(1, 6)
+    )
+    process = start("preview", source, env=display[0])
+    try:
+        assert np.abs(Desk(display[0], process).screenshot()[400, 220:1120:120] - 255 * BARS).max() <= 3
+    finally:
+        process.kill()
 
 
 def test_closing_the_window_quits(desk, tmp_path):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import av
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageFilter
 
 from training.material import FRAMES, SIDE, Shot, shots
 
@@ -26,7 +26,8 @@ def pairs(
     for shot in shots(folder, rng, validation=validation, each=each):
         index = 0 if rng.random() < 0.1 else FRAMES - 1
         if shot[index].std() > 3:
-            small.append((_degrade_little_or_much if extremes else _degrade)(shot, rng)[index])
+            shot, degraded = _extreme(shot, rng) if extremes else (shot, _degrade(shot, rng))
+            small.append(degraded[index])
             truth.append(shot[index])
     return np.stack(small), np.stack(truth)
 
@@ -45,12 +46,16 @@ def _degrade(shot: Shot, rng: np.random.Generator) -> Shot:
     return _compress(frames, codec, b_frames, coarseness)
 
 
-def _degrade_little_or_much(shot: Shot, rng: np.random.Generator) -> Shot:
-    """The two ends of the range, which the usual mix serves worst."""
-    if (draw := rng.random()) < 0.6:
-        return [_halve(frame, "pillow") for frame in shot]
-    codec, coarseness = ("libx264", rng.uniform(28, 38)) if draw < 0.85 else ("mpeg2video", rng.uniform(8, 20))
-    return _compress([_halve(frame, "BICUBIC") for frame in shot], codec, 2, coarseness)
+def _extreme(shot: Shot, rng: np.random.Generator) -> tuple[Shot, Shot]:
+    """What the usual mix lacks: untouched pictures, heavy coding, and soft footage that must not be sharpened."""
+    is_clean = rng.random() < 0.6
+    if rng.random() < (0.25 if is_clean else 0.9):
+        blur = ImageFilter.GaussianBlur(rng.uniform(0.4, 1.0 if is_clean else 2.0))
+        shot = [np.asarray(Image.fromarray(frame).filter(blur)) for frame in shot]
+    if is_clean:
+        return shot, [_halve(frame, "pillow") for frame in shot]
+    codec, coarseness = ("libx264", rng.uniform(18, 38)) if rng.random() < 0.6 else ("mpeg2video", rng.uniform(2, 18))
+    return shot, _compress([_halve(frame, "BICUBIC") for frame in shot], codec, 2, coarseness)
 
 
 def _as_frame(luma: np.ndarray) -> av.VideoFrame:

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
 
+from vidinterp._batch.state import sweep
 from vidinterp._methods.method import Method
 from vidinterp._methods.table import DEFAULT_METHOD
 from vidinterp._options import (
@@ -78,6 +79,8 @@ def upscale_file(path: Path, output: Path | None, options: Options, observer: Ob
         from vidinterp._pipeline.job import prepare
         from vidinterp._pipeline.run import Run, run_whole
 
+        if options.resume and output:
+            sweep(output)
         source, plan = prepare(path, output, options)
         stack.enter_context(source)
         observer.planned(plan)

@@ -12,8 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-import av
-
 from vidinterp._batch import state
 from vidinterp._batch.collection import Item, Names, collect
 from vidinterp._batch.resumable import Encoders, encoders_for, run_resumably
@@ -97,7 +95,7 @@ class _Batch:
             outcome = Outcome(item, "skipped", *skip.args)
         except NotVideoError:
             outcome = Outcome(item, "skipped", "not a video")
-        except (VidinterpError, OSError, av.FFmpegError) as error:
+        except Exception as error:  # whatever one file does, the rest go on
             other = isinstance(error, UnreadableError) and not VIDEO_SUFFIX.fullmatch(item.paths[0].suffix)
             outcome = Outcome(item, "skipped", "not a video") if other else Outcome(item, "failed", reason(error))
         self._observer.finished(outcome)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @takes_options(*SHARED)
 def batch(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", readable=False, help="Files and folders.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", readable=False, help="Files and folders.")],
     *,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder in which the tree is mirrored.")],
     options: Options,

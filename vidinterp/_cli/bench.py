@@ -29,7 +29,7 @@ LEVELS = {
 @takes_options("size", "duration", "codec", "crf", "preset")
 def bench(
     source: Annotated[
-        Path | None, Argument(metavar="[INPUT]", readable=False, help="A video; by default, a made-up DVD clip.")
+        Path | None, Argument(metavar="INPUT", readable=False, help="A video; by default, a made-up DVD clip.")
     ] = None,
     *,
     methods: Methods = None,

@@ -23,7 +23,7 @@ from vidinterp._options import STANDARD_STREAM, Options, parse_box
 )
 def preview(
     source: Annotated[
-        str, Argument(metavar="[SOURCE]", help="A camera's number or device, a stream's URL, or a file.")
+        str, Argument(metavar="SOURCE", help="A camera's number or device, a stream's URL, or a file.")
     ] = "0",
     *,
     list_only: Annotated[bool, Option("--list", help="List the cameras.")] = False,

@@ -14,9 +14,7 @@ from vidinterp._methods.rank_vectors import DEFAULT_LOSS, DEFAULT_OBSERVATION, L
 
 
 def train_rank(
-    paths: Annotated[
-        list[Path], Argument(metavar="PATH...", readable=False, help="Sharp pictures, video, or folders.")
-    ],
+    paths: Annotated[list[Path], Argument(metavar="PATH", readable=False, help="Sharp pictures, video, or folders.")],
     *,
     out: Annotated[Path, Option(metavar="FILE", help="The model to write, for --model.")],
     vector: Annotated[

@@ -25,9 +25,7 @@ def upscale(
     source: Annotated[Path, Argument(metavar="INPUT", readable=False, help="A video or picture; - is standard input.")],
     output: Annotated[
         Path | None,
-        Argument(
-            metavar="[OUTPUT]", readable=False, help="Beside the input unless given; - is Y4M on standard output."
-        ),
+        Argument(metavar="OUTPUT", readable=False, help="Beside the input unless given; - is Y4M on standard output."),
     ] = None,
     *,
     options: Options,

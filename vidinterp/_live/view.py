@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from vidinterp._kernels.canvas import Plane
-from vidinterp._picture.layout import BT709, LUMA_SHARES, Layout
+from vidinterp._picture.layout import BT601, BT709, LUMA_SHARES, Layout, from_rgb
 
 HELP = (
     "m, n   next and previous method",
@@ -48,10 +48,12 @@ class View:
     def draw(self, shown: Shown, size: tuple[int, int]) -> Plane:
         width, height = size
         edge = round(self.divider * width) if self.split else 0
-        planes = [self._fitted(plane, size) for plane in shown.planes]
-        if edge:  # chroma is bicubic on both sides
-            planes[0][:, :edge] = self._fitted(shown.baseline[0], size)[:, :edge]
-        picture = to_bgr(planes, shown.layout)
+        luma, (_, *chroma) = shown.planes[0].copy(), shown.planes  # chroma is bicubic on both sides
+        cut = edge * shown.layout.width // width
+        left = np.s_[:, shown.layout.width - cut :] if self.mirror else np.s_[:, :cut]
+        luma[left] = shown.baseline[0][left]
+        picture = to_bgr([luma, *chroma], shown.layout, size)
+        picture = cv2.flip(picture, 1) if self.mirror else picture
         if self.split:
             cv2.line(picture, (edge, 0), (edge, height), AMBER, 2)
             _write(picture, BASELINE, edge - 8, height - LINE_HEIGHT - 8, ends_there=True)
@@ -62,12 +64,6 @@ class View:
         for index, line in enumerate((status, *(HELP if self.help else ["h   help"]))):
             _write(picture, line, 8, 8 + index * LINE_HEIGHT)
         return picture
-
-    def _fitted(self, plane: Plane, size: tuple[int, int]) -> Plane:
-        while plane.shape[1] > 2 * size[0]:  # a linear resize alone would alias
-            plane = cv2.pyrDown(plane)
-        fitted = cv2.resize(plane, size, interpolation=cv2.INTER_LINEAR)
-        return cv2.flip(fitted, 1) if self.mirror else fitted
 
     def _magnify(self, picture: Plane, shown: Shown) -> None:
         """The place under the pointer, pixel for pixel; in split view, by both methods."""
@@ -99,17 +95,22 @@ class View:
         picture[top : top + len(lens), left : left + lens.shape[1]] = lens
 
 
-def to_bgr(planes: list[Plane], layout: Layout) -> Plane:
-    """OpenCV's own conversions know only BT.601."""
-    size = planes[0].shape[::-1]
-    merged = cv2.merge([plane if plane.shape[::-1] == size else cv2.resize(plane, size) for plane in planes])
-    if layout.depth > 8:
-        merged = cv2.convertScaleAbs(merged, alpha=2.0 ** (8 - layout.depth))
-    red, blue = LUMA_SHARES.get(layout.matrix, LUMA_SHARES[BT709])
-    to_blue, to_red = np.array([1, 2 - 2 * blue, 0]), np.array([1, 0, 2 - 2 * red])
-    to_green = (np.array([1, 0, 0]) - red * to_red - blue * to_blue) / (1 - red - blue)
-    gains = np.array([to_blue, to_green, to_red]) * 255 / [219, 224, 224]
-    return cv2.transform(merged, np.column_stack([gains, -gains @ [16, 128, 128]]))
+def to_bgr(planes: list[Plane], layout: Layout, size: tuple[int, int] | None = None) -> Plane:
+    """OpenCV converts quickly only from full-range BT.601, so the planes are mixed into that first."""
+    luma, blue, red = (
+        cv2.convertScaleAbs(each, alpha=2.0 ** (8 - layout.depth)) if layout.depth > 8 else each for each in planes
+    )
+    size = size or (luma.shape[1], luma.shape[0])
+    gains = from_rgb(BT601) @ np.linalg.inv(from_rgb(layout.matrix if layout.matrix in LUMA_SHARES else BT709))
+    gains *= 255 / np.array([219, 224, 224])
+    correction, blue, red = (
+        cv2.resize(cv2.addWeighted(blue, of_blue, red, of_red, 128 * (1 - of_blue - of_red)), size)
+        for _, of_blue, of_red in gains
+    )
+    while luma.shape[1] > 2 * size[0]:  # a linear resize alone would alias
+        luma = cv2.pyrDown(luma)
+    luma = cv2.addWeighted(cv2.resize(luma, size), gains[0, 0], correction, 1, -128 - 16 * gains[0, 0])
+    return cv2.cvtColor(cv2.merge([luma, red, blue]), cv2.COLOR_YCrCb2BGR)
 
 
 def _write(picture: Plane, text: str, x: int, y: int, *, ends_there: bool = False) -> None:

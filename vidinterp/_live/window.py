@@ -83,7 +83,7 @@ class Window:
         view.pointer = min(max(x / self._size[0], 0), 1), min(max(y / self._size[1], 0), 1)
         if event == cv2.EVENT_LBUTTONDOWN or flags & cv2.EVENT_FLAG_LBUTTON:
             view.divider = view.pointer[0]
-        self._is_stale |= view.paused
+        self._is_stale |= view.paused  # otherwise the next frame will show it
 
     def _on_key(self, key: str) -> None:
         if key in ("q", ESCAPE):

@@ -30,7 +30,7 @@ class Carriers:
         """Add the streams, tags and chapters. Returns the packets that must follow the header."""
         source, disc = self._source, Disc.beside(self._source.paths)
         output.metadata.update(metadata.tags(source.container.metadata))
-        output.set_chapters(metadata.chapters(source.container, self._reading.origin, self._reading.end))
+        output.set_chapters(metadata.chapters(source.container, disc.chapters, self._reading))
         _describe(video, source.video)
         if source.rereadable:
             video.metadata[SIGNATURE_TAG] = signature(source.paths)

@@ -1,16 +1,19 @@
-"""What a DVD keeps beside its video, in the title set's IFO file: subtitle colours and languages."""
+"""What a DVD keeps beside its video, in the title set's IFO file: subtitle colours, languages and chapters."""
 
 from __future__ import annotations
 
 import re
 import struct
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import av
 import numpy as np
 
+from vidinterp._media.clock import NTSC_FIELD
 from vidinterp._media.source import Source
+from vidinterp._media.ticks import SECOND
 from vidinterp._media.tracks import codec_name
 
 TITLE_PART = re.compile(r"(VTS_\d\d)_([0-9])\.VOB", re.IGNORECASE)
@@ -30,6 +33,7 @@ class Disc:
     palette: list[str] = field(default_factory=list)  # RGB in hexadecimal
     sound_languages: dict[int, str] = field(default_factory=dict)  # by stream number
     subtitle_languages: dict[int, str] = field(default_factory=dict)
+    chapters: list[tuple[int, int]] = field(default_factory=list)  # start and end, in ticks
 
     @classmethod
     def beside(cls, paths: tuple[Path, ...]) -> Disc:
@@ -39,16 +43,18 @@ class Disc:
         try:
             wanted = f"{part[1]}_0.IFO".upper()
             ifo = next(path for path in paths[0].parent.iterdir() if path.name.upper() == wanted)
-            return cls._parse(ifo.read_bytes())
-        except (StopIteration, OSError, ValueError, struct.error):
+            disc = cls._parse(contents := ifo.read_bytes())
+            if paths == title_parts(paths[0]) and part[2] != "0":  # chapters are counted from the title's start
+                disc.chapters = _chapters(contents)
+            return disc
+        except (StopIteration, OSError, ValueError, IndexError, struct.error):
             return cls()
 
     @classmethod
     def _parse(cls, ifo: bytes) -> Disc:
         if not ifo.startswith(b"DVDVIDEO-VTS"):
             raise ValueError("not a title set's IFO")
-        table = SECTOR * struct.unpack_from(">I", ifo, 0xCC)[0]
-        chain = table + struct.unpack_from(">I", ifo, table + 0xC)[0]  # the first program chain
+        chain = _program_chains(ifo)[0]
         _, luma, red, blue = np.frombuffer(ifo, np.uint8, 64, chain + 0xA4).reshape(16, 4).T.astype(float)
         luma, red, blue = 1.164 * (luma - 16), red - 128, blue - 128
         rgb = np.column_stack([luma + 1.596 * red, luma - 0.813 * red - 0.392 * blue, luma + 2.017 * blue])
@@ -74,6 +80,30 @@ class Disc:
         if b"palette:" not in header and self.palette:
             header += f"palette: {', '.join(self.palette)}\n".encode()
         return header
+
+
+def _program_chains(ifo: bytes) -> list[int]:
+    table = SECTOR * struct.unpack_from(">I", ifo, 0xCC)[0]
+    count = struct.unpack_from(">H", ifo, table)[0]
+    return [table + struct.unpack_from(">I", ifo, table + 0xC + 8 * index)[0] for index in range(count)]
+
+
+def _chapters(ifo: bytes) -> list[tuple[int, int]]:
+    """The VOBs are read in the order stored, so the cells of all the chains are laid end to end by sector."""
+    lengths, openings = {}, set()
+    for chain in _program_chains(ifo):
+        programs, cells = (chain + offset for offset in struct.unpack_from(">HH", ifo, chain + 0xE6))
+        for cell in range(ifo[chain + 3]):
+            *clock, frames, sector = struct.unpack_from(">4x4BI", ifo, cells + 24 * cell)
+            hours, minutes, seconds, count = (int(f"{digits:x}") for digits in (*clock, frames & 0x3F))
+            rate, period = (25, SECOND // 25) if frames >> 6 == 1 else (30, 2 * NTSC_FIELD)
+            lengths[sector] = (((hours * 60 + minutes) * 60 + seconds) * rate + count) * period
+            if cell + 1 in ifo[programs : programs + ifo[chain + 2]]:
+                openings.add(sector)
+    sectors = sorted(lengths)
+    *starts, end = accumulate((lengths[sector] for sector in sectors), initial=0)
+    marks = [start for sector, start in zip(sectors, starts, strict=True) if sector in openings]
+    return list(pairwise([*marks, end])) if len(marks) > 1 else []
 
 
 def _language(ifo: bytes, offset: int) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 from av.container import InputContainer
 
+from vidinterp._media.reader import Reading
 from vidinterp._media.ticks import from_ticks, to_ticks
 
 # These describe the old encoding.
@@ -34,10 +35,17 @@ def tags(metadata: Mapping[str, str]) -> dict[str, str]:
     return {mended(key): mended(value) for key, value in metadata.items() if not STALE.fullmatch(key)}
 
 
-def chapters(container: InputContainer, origin: int, end: int | None) -> list[Any]:
+def chapters(container: InputContainer, on_disc: list[tuple[int, int]], reading: Reading) -> list[Any]:
+    """The container's own, or else the disc's, which are timed from the first picture."""
+    stored = [
+        (to_ticks(each["start"], each["time_base"]), to_ticks(each["end"], each["time_base"]), tags(each["metadata"]))
+        for each in container.chapters()
+    ]
+    zero = reading.first_picture
+    numbered = [(zero + start, zero + stop, {"title": f"Chapter {n}"}) for n, (start, stop) in enumerate(on_disc, 1)]
     kept: list[Any] = []
-    for chapter in container.chapters():
-        start, stop = (to_ticks(time, chapter["time_base"]) - origin for time in (chapter["start"], chapter["end"]))
+    for start, stop, labels in stored or numbered:
+        start, stop, end = start - reading.origin, stop - reading.origin, reading.end
         if (start < 0 and stop <= 0) or (end is not None and start >= end):
             continue
         start, stop = max(start, 0), max(start, stop if end is None else min(stop, end))
@@ -47,7 +55,7 @@ def chapters(container: InputContainer, origin: int, end: int | None) -> list[An
                 "start": from_ticks(start, CHAPTER_TIME_BASE),
                 "end": from_ticks(stop, CHAPTER_TIME_BASE),
                 "time_base": CHAPTER_TIME_BASE,
-                "metadata": tags(chapter["metadata"]),
+                "metadata": labels,
             }
         )
     return kept

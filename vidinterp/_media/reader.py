@@ -31,6 +31,7 @@ class Reading:
     end: int | None
     period: int  # the usual time between decoded frames
     fields: FieldPlan
+    first_picture: int  # its source time
 
     def damage(self, *, strict: bool = False) -> Damage:
         return Damage(strict=strict, ignore_before=0 if self.cuts_start else None)

@@ -11,7 +11,7 @@ import numpy as np
 from vidinterp._kernels.canvas import Plane, new_canvas
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, minimum, store
-from vidinterp._picture.layout import LUMA_SHARES, Layout
+from vidinterp._picture.layout import LUMA_SHARES, Layout, from_rgb
 from vidinterp._picture.resample import Resampler
 from vidinterp._picture.taps import Axis, filter_taps
 
@@ -19,12 +19,6 @@ Gains = tuple[np.float32, ...]  # for two planes, then an offset
 
 CORRECTION_DEPTH = 14
 CORRECTION_ZERO = 1 << CORRECTION_DEPTH - 1
-
-
-def _from_rgb(matrix: int) -> Plane:
-    red, blue = LUMA_SHARES[matrix]
-    luma = np.array([red, 1 - red - blue, blue])
-    return np.array([luma, (np.eye(3)[2] - luma) / (2 - 2 * blue), (np.eye(3)[0] - luma) / (2 - 2 * red)])
 
 
 def level_map(source: Layout, matrix: int) -> tuple[Plane, Plane]:
@@ -35,7 +29,7 @@ def level_map(source: Layout, matrix: int) -> tuple[Plane, Plane]:
     old_zeros = zeros * [not source.full_range, 1, 1]
     mix = np.eye(3)
     if _changes_matrix(source, matrix):
-        mix = _from_rgb(matrix) @ np.linalg.inv(_from_rgb(source.matrix))
+        mix = from_rgb(matrix) @ np.linalg.inv(from_rgb(source.matrix))
     gains = spans[:, None] * mix / old_spans
     return gains, zeros - gains @ old_zeros
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from vidinterp._kernels.canvas import Plane, Shape, canvas_bytes, canvas_in, sample_type
 
 # Matrix codes of ITU-T H.273, which FFmpeg uses too.
@@ -17,6 +19,13 @@ LUMA_SHARES = {
     BT601: (0.299, 0.114),
     7: (0.212, 0.087),
 }
+
+
+def from_rgb(matrix: int) -> Plane:
+    """The gains that take R, G and B to Y, Cb and Cr."""
+    red, blue = LUMA_SHARES[matrix]
+    luma = np.array([red, 1 - red - blue, blue])
+    return np.array([luma, (np.eye(3)[2] - luma) / (2 - 2 * blue), (np.eye(3)[0] - luma) / (2 - 2 * red)])
 
 
 class Sampling(NamedTuple):

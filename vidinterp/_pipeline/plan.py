@@ -93,7 +93,9 @@ def make_plan(source: Source, output: Path | None, options: Options, found: Surv
     start, end = _cut(options)
     found = found or survey_for(source, options)
     fields, rate, field_decision = plan_fields(found, options.deinterlace)
-    reading = Reading(_origin(source, found) + start, start > 0, end, round(SECOND / found.rate), fields)
+    reading = Reading(
+        _origin(source, found) + start, start > 0, end, round(SECOND / found.rate), fields, found.first_time
+    )
     picture, picture_decisions, warnings = plan_picture(found, options, codec)
     tracks = plan_tracks(source, container, cut=bool(start or end))
     encoding = Encoding(
