@@ -34,7 +34,7 @@ def segment_length(rate: Fraction) -> int:
 
 
 def new_encoder(plan: Plan) -> VideoEncoder:
-    global_header = av.ContainerFormat(plan.container.muxer, "w").flags & Flags.global_header.value  # type: ignore[operator]
+    global_header = av.ContainerFormat(plan.container.muxer, "w").flags & Flags.global_header.value  # type: ignore[operator, unused-ignore]
     return VideoEncoder.alone(plan.encoding, global_header=bool(global_header))
 
 

@@ -33,7 +33,7 @@ def load_windows(plane: Any, row: Any, starts: Any) -> Typed:
         parts = [builder.load(address(context, builder, plane, array, y, x, window), align=1) for x in places]
         while len(parts) > 1:
             order = list(range(2 * parts[0].type.count))
-            parts = [shuffle(builder, *parts[index : index + 2], order) for index in range(0, len(parts), 2)]
+            parts = [shuffle(builder, a, b, order) for a, b in zip(parts[::2], parts[1::2], strict=True)]
         return parts[0]
 
     return BYTES, emit

@@ -61,7 +61,7 @@ class Carriers:
         _describe(added, stream)
         if language := disc.language(stream):
             added.metadata.setdefault("language", language)
-        if is_dvd_subtitle(stream):
+        if added.codec_context and is_dvd_subtitle(stream):
             added.codec_context.extradata = disc.subtitle_header(stream, self._source)
 
     def _add_file(self, output: OutputContainer, track: Track) -> av.Packet[Any] | None:

@@ -74,6 +74,7 @@ class Disc:
 
     def subtitle_header(self, stream: av.stream.Stream, source: Source) -> bytes:
         """Players place DVD subtitles on a canvas of this size, which is no longer the video's."""
+        assert stream.codec_context
         header = (stream.codec_context.extradata or b"").rstrip(b"\0")
         if b"size:" not in header:
             header = f"size: {source.video.width}x{source.video.height}\n".encode() + header

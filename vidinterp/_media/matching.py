@@ -35,7 +35,7 @@ def _matched_at_depth(frames: Iterable[av.VideoFrame], match: Filter) -> Iterato
 
     for choice in filtered(shallow(), [match]):
         nearest = sorted(recent, key=lambda pair: abs((pair[0].pts or 0) - (choice.pts or 0)))
-        woven = choice.reformat(format=nearest[0][0].format, threads=1)  # for its flags; every pixel is replaced
+        woven = choice.reformat(format=nearest[0][0].format.name, threads=1)  # for its flags; every pixel is replaced
         for field in (np.s_[::2], np.s_[1::2]):
             wanted = _planes(choice)[0][field]
             donor = next(full for full, small in nearest if np.array_equal(_planes(small)[0][field], wanted))

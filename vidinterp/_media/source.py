@@ -97,7 +97,7 @@ class Source:
     @property
     def may_jump(self) -> bool:
         """Whether the format lets its clock restart, as broadcasts and DVDs do."""
-        return bool(self.container.format.flags & FormatFlags.ts_discont.value)  # type: ignore[operator]
+        return bool(self.container.format.flags & FormatFlags.ts_discont.value)  # type: ignore[operator, unused-ignore]
 
     @property
     def seeks_by_byte(self) -> bool:

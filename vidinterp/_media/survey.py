@@ -125,7 +125,7 @@ def survey(source: Source, start: int = 0, length: int | None = None) -> Survey:
         size = sum(path.stat().st_size for path in source.paths)
         by_byte = copy.seeks_by_byte
         short = size < 2_000_000 if by_byte else duration < READ_THROUGH
-        frames = min(duration, READ_THROUGH) * min(fraction(copy.video.guessed_rate), 60) // SECOND
+        frames = min(duration, READ_THROUGH) * min(round(fraction(copy.video.guessed_rate)), 60) // SECOND
         found = _from_start(
             copy, copy.packets(), BURSTS if short else 1, max(0, frames // BURSTS - BURST) if short else 0
         )

@@ -101,7 +101,7 @@ def _route_subtitles(stream: av.stream.Stream, container: Container) -> tuple[st
     name = codec_name(stream)
     if name in container.subtitles and _copies(stream, container):
         return "copy", f"players know it in {container.muxer}", ""
-    if not (stream.codec_context.codec.text_sub and container.text_encoder):
+    if not (stream.codec_context and stream.codec_context.codec.text_sub and container.text_encoder):
         return "drop", f"{container.muxer} cannot hold it", ""
     loss = f", which loses its styling; {USE_MKV}" if name in STYLED_TEXT and container != MKV else ""
     return "convert", f"{container.muxer} has its own kind of text{loss}", container.text_encoder

@@ -18,6 +18,8 @@ from typing import Any, BinaryIO
 
 # The children do no linear algebra worth a thread pool, and starting one is slow.
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would hand each freed picture back to the system, and fault the next one in page by page.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 WATCH_PERIOD = 0.25
 
 
@@ -46,7 +48,8 @@ class Channel:
 class Child(Channel):
     def __init__(self, module: str, argument: int, inherited: Sequence[int], *, silent: bool = False) -> None:
         # With the parent's import path, a user's own filter can be imported there too.
-        environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        environment = os.environ | ONE_THREAD | KEEP_MEMORY | paths
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", module, str(os.getpid()), str(argument)],
             stdin=subprocess.PIPE,
