@@ -62,6 +62,12 @@ def test_joins_are_exact(convert, workers, tmp_path, kind, apart):
     assert all(sought) or kind == "no timestamps"
 
 
+def test_a_cut_is_the_same_in_segments(convert, workers, tmp_path):
+    source, options = MAKERS["interlaced"](tmp_path), {"scale": 2, "codec": "ffv1", "start": 0.5, "duration": 1.3}
+    assert all(in_segments(source, tmp_path / "parts.mkv", workers, apart=True, **options))
+    assert clips.fingerprints(tmp_path / "parts.mkv") == clips.fingerprints(convert(source, **options).output)
+
+
 def test_a_seek_that_goes_astray_falls_back(convert, workers, tmp_path, monkeypatch):
     scan = tasks.scan
     monkeypatch.setattr(tasks, "scan", lambda *given: (replace(mark, skip=mark.skip + 1) for mark in scan(*given)))

@@ -73,6 +73,7 @@ def test_damaged_packets_are_counted_and_passed_over(convert, tmp_path):
     report = convert(source)
     assert clips.play(report.output).numbers == [number for number in range(50) if number not in (25, 40)]
     assert report.warnings == ["2 damaged packets, the first at 0:00:01.0; all that decodes was converted"]
+    assert convert(source, strict=True, duration=0.8).frames == 20
     with pytest.raises(VidinterpError, match="leave out --strict"):
         convert(source, "strict.mkv", strict=True)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.avi", "out.mkv"]

@@ -86,7 +86,7 @@ class Cluster:
             for future in futures:
                 future.release()
         if slow:
-            self._note(f"{slow} segments could not be sought exactly, and were read from the start")
+            self._note(f"seeking was not exact for {slow} of the segments, so those were read from the start")
 
     def _results(self, futures: list[Any]) -> Iterator[Any]:
         """As they come. A future is let go at once, so that Dask does not redo it if its worker dies."""

@@ -7,14 +7,15 @@ from vidinterp._media.ticks import clock_time
 
 
 class Damage:
-    def __init__(self, *, strict: bool = False, ignore_before: int | None = None) -> None:
+    def __init__(self, *, strict: bool = False, start: int | None = None, end: int | None = None) -> None:
+        """Damage outside a cut does not count."""
         self.now = 0  # kept by whoever reads the packets
-        self._strict, self._ignore_before = strict, ignore_before
+        self._strict, self._start, self._end = strict, start, end
         self._count = self._first = 0
         self._cut_off: list[str] = []
 
     def packet(self) -> None:
-        if self._ignore_before is not None and self.now < self._ignore_before:
+        if (self._start is not None and self.now < self._start) or (self._end is not None and self.now >= self._end):
             return
         self._refuse_if_strict(f"the input is damaged at {clock_time(self.now)}")
         if not self._count:

@@ -35,7 +35,7 @@ class VideoEncoder:
         self._frame.color_primaries, self._frame.color_trc = encoding.primaries, encoding.transfer
         self._reformatter = VideoReformatter()
         self._durations: dict[int | None, int] = {}
-        self._last = -1
+        self._last, self._frames = -1, 0
 
     @classmethod
     def alone(cls, encoding: Encoding, *, global_header: bool) -> VideoEncoder:
@@ -56,10 +56,15 @@ class VideoEncoder:
         frame.pts = self._last = max(from_ticks(finished.time, time_base), self._last + 1)
         frame.duration = self._durations[frame.pts] = max(1, from_ticks(finished.duration, time_base))
         frame.time_base = time_base
+        self._frames += 1
         return self._packets(self._reformatter.reformat(frame, format=self._context.pix_fmt))
 
     def flush(self) -> list[av.Packet[Any]]:
-        return self._packets(None) if self._last >= 0 else []
+        packets = self._packets(None) if self._frames else []
+        if self._frames <= 2:  # too few to reorder, and x265 leaves their decode times unset
+            for packet in packets:
+                packet.dts = packet.pts
+        return packets
 
     def _packets(self, frame: av.VideoFrame | None) -> list[av.Packet[Any]]:
         try:

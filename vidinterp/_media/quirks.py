@@ -1,12 +1,13 @@
-"""Decoder settings for streams that an old encoder wrote wrongly."""
+"""Recognise files that need more than FFmpeg's usual settings."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import av
+from av.container import InputContainer
 
 TRIAL_PACKETS = 12
 # Before build 151, x264 coded 4:4:4 against the standard. Decoders allow for that when they see
@@ -28,3 +29,12 @@ def _decodes(video: av.VideoStream, packets: list[av.Packet[Any]], options: dict
         return not any(frame.is_corrupt for packet in [*packets, None] for frame in decoder.decode(packet))
     except av.FFmpegError:
         return False
+
+
+def has_ruined_index(container: InputContainer, size: int) -> bool:
+    """Entries that run backward or point outside the file."""
+    for stream in container.streams:
+        spans = [(0, 0), *((entry.pos, entry.size) for entry in stream.index_entries)]
+        if not all(before[0] <= start and 0 <= length <= size - start for before, (start, length) in pairwise(spans)):
+            return True
+    return False

@@ -34,7 +34,7 @@ class Reading:
     first_picture: int  # its source time
 
     def damage(self, *, strict: bool = False) -> Damage:
-        return Damage(strict=strict, ignore_before=0 if self.cuts_start else None)
+        return Damage(strict=strict, start=0 if self.cuts_start else None, end=self.end)
 
 
 def spliced(source: Source, reading: Reading, damage: Damage) -> Iterator[av.Packet[Any]]:
@@ -84,10 +84,12 @@ def read_pictures(
                 yield packet
 
     packets = _from_last_key_frame(video_packets(), damage) if reading.cuts_start else video_packets()
-    return timed_pictures(decode(source.video, packets, damage), reading)
+    pictures = _timed(decode(source.video, packets, damage), reading)
+    # Where the packets were cut off, the decoder's last frames have gaps between them.
+    return (each for each in pictures if reading.end is None or each.time < reading.end + RUN_UP // 2)
 
 
-def timed_pictures(decoded: Iterable[Picture], reading: Reading) -> Iterator[Picture]:
+def _timed(decoded: Iterable[Picture], reading: Reading) -> Iterator[Picture]:
     pictures = repair_times(decoded, reading.period)
     if reading.fields.even_out_film:
         pictures = even_out_film(pictures)

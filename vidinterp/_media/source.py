@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import time
+import warnings
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,7 +18,7 @@ from av.stream import Disposition
 from vidinterp._errors import NotVideoError, UnreadableError, VidinterpError, reason
 from vidinterp._media.damage import Damage
 from vidinterp._media.joined_files import JoinedFiles
-from vidinterp._media.quirks import decoder_options
+from vidinterp._media.quirks import decoder_options, has_ruined_index
 from vidinterp._picture.geometry import refuse_oversize
 
 Paths = tuple[Path, ...]  # one file, the parts of one video, or none for standard input
@@ -29,6 +30,9 @@ TEXT_FORMATS = {"tty", "bin", "adf", "idf", "xbin"}
 LOCAL_ONLY = {"protocol_whitelist": "file,pipe", "pattern_type": "none"}
 WITHOUT_INDEX = {"seekable": "0"}  # a damaged index can make every read fail
 WHOLE_FILE = {"probesize": str(2**62), "analyzeduration": str(2**50), "fflags": "+nobuffer"}
+
+# Options are given before the format is known, so most demuxers have no use for some.
+warnings.filterwarnings("ignore", ".*did not use these options", module=r"vidinterp\.")
 
 
 def open_container(target: Any, **keywords: Any) -> InputContainer:
@@ -72,7 +76,11 @@ class Source:
             if every_track and source.format == "mpeg" and source.rereadable:
                 source.close()
                 source = cls(_open_paths(paths, LOCAL_ONLY | WHOLE_FILE), name, paths)
-            elif source.format == "avi" and source.rereadable and next(source.peek(), None) is None:
+            elif (
+                source.format == "avi"
+                and source.rereadable
+                and has_ruined_index(source.container, paths[0].stat().st_size)
+            ):
                 source.close()
                 source = cls(_open_paths(paths, LOCAL_ONLY | WITHOUT_INDEX), name, paths)
         except (OSError, av.FFmpegError) as error:
