@@ -11,6 +11,8 @@ import av
 import numpy as np
 from PIL import Image
 
+from vidinterp._media.source import declared_size
+
 CODINGS = {"x264 CRF 20": ("libx264", {"crf": "20"}), "MPEG-2 q 3": ("mpeg2video", {"qmin": "3", "qmax": "3"})}
 HEAVY = {"x264 CRF 34": ("libx264", {"crf": "34"}), "MPEG-2 q 14": ("mpeg2video", {"qmin": "14", "qmax": "14"})}
 FRAMES = 48
@@ -30,8 +32,9 @@ def truth_frames(path: Path, size: tuple[int, int] | None = None) -> list[av.Vid
     """At `size`, or else at most 1440 wide."""
     with av.open(str(path)) as container:
         video = container.streams.video[0]
-        width = min(video.width, 1440) // 4 * 4
-        width, height = size or (width, round(video.height * width / video.width / 4) * 4)
+        stored_width, stored_height = declared_size(video)
+        width = min(stored_width, 1440) // 4 * 4
+        width, height = size or (width, round(stored_height * width / stored_width / 4) * 4)
         frames = islice(container.decode(video), FRAMES)
         return [frame.reformat(width, height, "yuv420p", interpolation="LANCZOS") for frame in frames]
 

@@ -43,7 +43,10 @@ def main() -> None:
     page = album()
     with av.open(str(OUTPUT), "w", "dvd") as output:
         video = output.add_stream("mpeg2video", RATE, {"qmin": "2", "qmax": "3", "g": "15", "bf": "2"})
-        (video.width, video.height), video.codec_context.sample_aspect_ratio = SIZE, Fraction(32, 27)
+        (video.codec_context.width, video.codec_context.height), video.codec_context.sample_aspect_ratio = (
+            SIZE,
+            Fraction(32, 27),
+        )
         sound = output.add_stream("mp2", SAMPLE_RATE, layout="stereo", bit_rate=192_000)
         samples, each = chime(float(FRAMES / RATE)), float(SAMPLE_RATE / RATE)
         for index in range(FRAMES):

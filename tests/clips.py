@@ -90,15 +90,16 @@ def write(
     base = 1 / Fraction(rate) if times is None or codec == "mpeg2video" else Fraction(1, 60_000)
     with av.open(file_url(path), "w", muxer) as output:
         video = output.add_stream(codec, Fraction(rate), FINE.get(codec, {}) | (options or {}), time_base=base)
-        video.width, video.height, video.pix_fmt = frames[0].width, frames[0].height, frames[0].format.name
-        video.codec_context.thread_count = 1
+        encoder = video.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = frames[0].width, frames[0].height, frames[0].format.name
+        encoder.thread_count = 1
         for name, value in settings.items():
-            setattr(video.codec_context, name, value)
+            setattr(encoder, name, value)
         if fields:
-            video.codec_context.options["flags"] = "+ildct+ilme"
+            encoder.options["flags"] = "+ildct+ilme"
         tracks = [output.add_stream(each.codec, each.rate, layout=each.layout) for each in sounds]
         for track, sound in zip(tracks, sounds, strict=True):
-            track.bit_rate = sound.bit_rate or 96_000
+            track.codec_context.bit_rate = sound.bit_rate or 96_000
             track.metadata["language"] = sound.language or "und"
         packets = list(extra(output, video) or []) if extra else []
         output.start_encoding()

@@ -12,7 +12,7 @@ import av
 import numpy as np
 
 from vidinterp._media.clock import NTSC_FIELD
-from vidinterp._media.source import Source
+from vidinterp._media.source import Source, declared_size
 from vidinterp._media.ticks import SECOND
 from vidinterp._media.tracks import codec_name
 
@@ -77,7 +77,7 @@ class Disc:
         assert stream.codec_context
         header = (stream.codec_context.extradata or b"").rstrip(b"\0")
         if b"size:" not in header:
-            header = f"size: {source.video.width}x{source.video.height}\n".encode() + header
+            header = "size: {}x{}\n".format(*declared_size(source.video)).encode() + header
         if b"palette:" not in header and self.palette:
             header += f"palette: {', '.join(self.palette)}\n".encode()
         return header

@@ -65,11 +65,11 @@ class SoundConversion:
         self.stream, self._sample = stream, Fraction(1, self._rate)
         stream.codec_context.time_base = self._sample
         if lossy:
-            stream.bit_rate = BITS_A_CHANNEL * min(channels, 5)
+            stream.codec_context.bit_rate = BITS_A_CHANNEL * min(channels, 5)
         if encoder == "aac":
             stream.codec_context.options = {"aac_coder": "fast"}  # as good as the slow one at this rate
         if encoder == "flac" and self._decoder.format and self._decoder.format.bits > 16:
-            stream.format = "s32"
+            stream.codec_context.format = "s32"
         self._end = None if end is None else from_ticks(end, self._sample)
         self._resampler, self._input = av.AudioResampler(), ("", "", 0)
         self._position: int | None = None  # where the next decoded sample belongs
@@ -108,7 +108,7 @@ class SoundConversion:
         error = lasting if drifted and abs(error) <= GAP * self._rate else error
         self._errors.clear()
         self._position += min(error, 0)  # what lies before `_written` is then passed over
-        channels = self.stream.layout.nb_channels
+        channels = self.stream.codec_context.layout.nb_channels
         for done in range(0, error, self._rate):
             yield from self._encode(np.zeros((channels, min(self._rate, error - done)), np.float32))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import time
 import warnings
 from collections import deque
@@ -46,6 +47,10 @@ def open_container(target: Any, **keywords: Any) -> InputContainer:
 def file_url(path: Path) -> str:
     """With the protocol spelled out, a colon in a name is only a colon."""
     return f"file:{path.absolute()}"
+
+
+def declared_size(video: av.VideoStream) -> tuple[int, int]:
+    return video.codec_context.width, video.codec_context.height
 
 
 def is_cover(stream: av.stream.Stream) -> bool:
@@ -94,8 +99,8 @@ class Source:
             raise NotVideoError(f"{self.name} holds {holds}; give a video file")
         if not (decodable := [stream for stream in moving if stream.codec_context]):
             raise VidinterpError(f"there is no decoder for the video in {self.name}; convert it to another codec")
-        video = max(decodable, key=lambda stream: (stream.frames != 1, stream.width * stream.height))
-        refuse_oversize(self.name, video.width, video.height, "shrink it with another tool")
+        video = max(decodable, key=lambda stream: (stream.frames != 1, math.prod(declared_size(stream))))
+        refuse_oversize(self.name, *declared_size(video), "shrink it with another tool")
         # Frame threads lose frames at damaged packets, and slice threads conceal damage unrepeatably.
         independent = video.codec_context.codec.intra_only or video.codec_context.name == "ffv1"
         video.codec_context.thread_type, video.codec_context.thread_count = "SLICE", 0 if independent else 1

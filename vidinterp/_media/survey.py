@@ -59,7 +59,7 @@ class Survey:
 
     @classmethod
     def begin(cls, video: av.VideoStream, first: Picture) -> Survey:
-        siting, frame, stored = chroma_siting(video), first.frame, video.format or first.frame.format
+        siting, frame, stored = chroma_siting(video), first.frame, video.codec_context.format or first.frame.format
         return cls(
             layout=layout_of(frame, siting),
             siting=siting,
