@@ -49,6 +49,12 @@ def test_untagged_bars_come_out_as_bt709(convert, tmp_path, pixel_format):
     assert any("transparency" in each for each in report.warnings) == ("yuva" in pixel_format)
 
 
+def test_luma_is_corrected_by_the_chroma_of_its_own_rows(convert, tmp_path):
+    planes = [plane.T.copy() for plane in clips.planes_in(bars("yuv420p", levels(601)))]
+    [luma] = clips.play(convert(clips.write(tmp_path / "in.mkv", [clips.yuv_frame(planes)], "ffv1")).output).lumas
+    assert np.abs(luma[32::64, 8] - levels(709)[0]).max() <= 2
+
+
 @pytest.mark.parametrize(("matrix", "tag", "full"), [(709, 1, False), (601, 5, True), (709, 1, True)])
 def test_tagged_matrix_and_range_are_heeded(convert, tmp_path, matrix, tag, full):
     frames = [bars("yuv420p", levels(matrix, full=full))]

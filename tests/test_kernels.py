@@ -1,5 +1,6 @@
 """Each fast kernel against its plain twin."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -101,6 +102,13 @@ def test_byte_resampler_matches_its_twin_and_writes_nowhere_else(name, out_shape
         # Half a level for the last rounding, and a 64th for each of eight products.
         assert np.abs(guarded[1:-1, 1:-1] - resample.resample(plane, down, byte_taps(across), 8, 8)).max() <= 0.66
         assert (guarded[[0, -1]] == 7).all() and (guarded[:, [0, -1]] == 7).all()
+
+
+@pytest.mark.parametrize("name", [name for name, each in METHODS.items() if each.banded])
+def test_fusing_in_bands_changes_nothing(name):
+    for plane in hard_planes(8, [(131, 70), (128, 65)]):
+        whole = vidinterp.resize(plane, (187, 301), replace(METHODS[name], banded=False))
+        np.testing.assert_array_equal(vidinterp.resize(plane, (187, 301), name), whole)
 
 
 def test_byte_taps_keep_level_and_position():

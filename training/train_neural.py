@@ -58,7 +58,11 @@ def train(channels: int, depth: int, steps: int, polish: int, material: Material
     descend(Network(channels, depth), steps, PEAK_RATE, usual, held_back, path)
     if polish:
         both = np.concatenate([usual[0], extremes[0]]), np.concatenate([usual[1], extremes[1]])
+        before = dict(np.load(path))
         descend(Network.read(path), polish, POLISH_RATE, both, held_back, path)
+        # Half way between the two keeps most of what each is better at.
+        halfway = {name: (before[name] + after) / 2 for name, after in np.load(path).items() if name != "version"}
+        np.savez_compressed(path, **before | halfway)
 
 
 def descend(network: Network, steps: int, rate: float, data: Pairs, held_back: Pairs, path: Path) -> None:

@@ -17,6 +17,7 @@ Shape = tuple[int, int]  # rows, columns
 MARGIN = 16
 SLACK = 192
 ALIGNMENT = 64
+BAND_ROWS = 64  # of an SD plane; what is made from them fits the second-level cache
 
 
 def sample_type(depth: int) -> np.dtype[Any]:

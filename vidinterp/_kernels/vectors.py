@@ -142,6 +142,17 @@ def store_alternating(plane: Any, row: Any, column: Any, even: VectorType, odd: 
 
 
 @operation
+def prefetch(plane: Any, row: Any, column: Any) -> Typed:
+    """Start fetching that sample's cache line. Any place is safe."""
+
+    def emit(context: Any, builder: Any, array: Any, y: Any, x: Any) -> None:
+        place = address(context, builder, plane, array, y, x, cgutils.int8_t)
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), place, *map(cgutils.int32_t, (0, 3, 1)))
+
+    return types.none, emit
+
+
+@operation
 def copy_row(target: Any, row: Any, column: Any, source: Any, from_row: Any, from_column: Any, count: Any) -> Typed:
     assert target.dtype == source.dtype
 

@@ -56,6 +56,7 @@ class Method:
     # centred already, and are resampled as they are ("plain") or with their blocks smoothed ("soft").
     finish: str = "fitted"
     parameters: tuple[Parameter, ...] = ()
+    banded: bool = False  # its doubler may be given any run of a canvas's rows
     slow: bool = False  # worth a worker on every core
     model_reader: str | None = None  # "module:function" that checks a user's model file and loads it
     arguments: Mapping[str, Any] = field(default_factory=dict)  # for the builder, beside the parameters

@@ -24,6 +24,7 @@ METHODS = {
             "median",
             "Fastest. Follows clear edges and takes a median elsewhere.",
             "median:build",
+            banded=True,
             parameters=(
                 Parameter("t1", 4, 0, 64, "differences below this many levels are smooth"),
                 Parameter("t2", 3, 0, 255, "differences above this many levels may be an edge"),
@@ -33,6 +34,7 @@ METHODS = {
             "inverse-gradient",
             "Nearly as fast. Weighs each diagonal by how little it changes.",
             "inverse_gradient:build",
+            banded=True,
             parameters=(Parameter("position", 10000.0, 1, 1e6, "the paper's P; lower blurs along rows and columns"),),
         ),
         Method(
@@ -51,18 +53,26 @@ METHODS = {
             slow=True,
             arguments={"network": "neural-hq"},
         ),
-        Method("smooth-mean", "For grainy tape. Averages as it enlarges.", "smoothing:build_mean", finish="soft"),
+        Method(
+            "smooth-mean",
+            "For grainy tape. Averages as it enlarges.",
+            "smoothing:build_mean",
+            finish="soft",
+            banded=True,
+        ),
         Method(
             "smooth-median",
             "For specks and dropouts. Takes medians as it enlarges.",
             "smoothing:build_median",
             finish="soft",
+            banded=True,
         ),
         Method(
             "smooth-probability",
             "For noise of unknown kind. Trusts the pixels near the local mean.",
             "smoothing:build_probability",
             finish="soft",
+            banded=True,
             parameters=(Parameter("weight", 1.5, 0.1, 100, "how much more a pixel counts than its neighbours"),),
         ),
         Method(

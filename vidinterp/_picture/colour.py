@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, new_canvas
+from vidinterp._kernels.canvas import BAND_ROWS, Plane, new_canvas
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, minimum, store
 from vidinterp._picture.layout import LUMA_SHARES, Layout, from_rgb
@@ -57,12 +57,12 @@ class ColourConverter:
             _gains(*gains[2, 1:], offsets[2]),
         )
         self._luma_gains = _gains(gains[0, 0], 1 / fineness, offsets[0] + at_grey - CORRECTION_ZERO / fineness)
-        self._correction = new_canvas(source.shapes[0], np.uint16)
+        self._correction = new_canvas((BAND_ROWS, source.width), np.uint16)
         self._correction[:] = CORRECTION_ZERO
         if source.chroma:
             self._coarse_correction = new_canvas(source.shapes[1], np.uint16)
             down, across = (
-                filter_taps("bicubic", Axis(count, -chroma.first / chroma.step, 1 / chroma.step))
+                filter_taps("bilinear", Axis(count, -chroma.first / chroma.step, 1 / chroma.step))
                 for count, chroma in zip(source.shapes[0], source.chroma, strict=True)
             )
             self._enlarge = Resampler(source.shapes[1], down, across, CORRECTION_DEPTH, CORRECTION_DEPTH)
@@ -71,8 +71,12 @@ class ColourConverter:
         luma, *chroma = planes
         if chroma:
             _mix_chroma(chroma[0], chroma[1], self._coarse_correction, self._chroma_gains, self._peak)
-            self._enlarge(self._coarse_correction, self._correction)
-        _correct_luma(luma, self._correction, self._luma_gains, self._peak)
+        for top in range(0, len(luma), BAND_ROWS):
+            rows = luma[top : top + BAND_ROWS]
+            correction = self._correction[: len(rows)]
+            if chroma:
+                self._enlarge(self._coarse_correction, correction, top)
+            _correct_luma(rows, correction, self._luma_gains, self._peak)
 
 
 def _gains(*values: float) -> Gains:

@@ -1,7 +1,7 @@
 """A faster resampler for the usual case: 8 bits, a modest enlargement, and a CPU with AVX2.
 
 It goes along the rows first, on bytes, with 6-bit taps as video codecs use. The sums keep all 14
-bits for the pass down the columns. It works in strips, so that they stay in the first-level cache.
+bits for the pass down the columns. It can be fed a band of rows at a time, straight from a doubler.
 """
 
 from __future__ import annotations
@@ -12,20 +12,19 @@ import numpy as np
 
 from vidinterp._kernels import bytewise
 from vidinterp._kernels.bytewise import WINDOW, WINDOWS, load_windows, store_bytes, weigh_pairs
-from vidinterp._kernels.canvas import MARGIN, Plane, Shape, aligned_zeros
+from vidinterp._kernels.canvas import ALIGNMENT, MARGIN, Plane, Shape, aligned_zeros
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.margins import extend_row
 from vidinterp._kernels.pairs import scale
 from vidinterp._kernels.rounding import round_keeping_sums
 from vidinterp._kernels.vector_type import VECTOR_BYTES
-from vidinterp._kernels.vectors import LANES_16, as_pairs, load, peek, reinterpret, splat, store
+from vidinterp._kernels.vectors import LANES_16, as_pairs, load, peek, prefetch, reinterpret, splat, store
 from vidinterp._picture.resample import Resampler, distinct_rows
 from vidinterp._picture.taps import TAP_BITS, Taps
 
 BYTE_BITS = 6
 BAND, RING = 4, 12  # rows filtered at once, and kept
 BLOCK = 4 * LANES_16
-STRIP_BLOCKS = 640 // BLOCK
 NARROWEST = 128  # the widest CPU's block, so that all give the same picture
 LARGEST_RATIO = 4  # above this, a 6-bit tap would move an edge visibly
 SUM_BITS = BYTE_BITS + TAP_BITS + 1 - 15  # of the fraction, after the second pass
@@ -66,17 +65,20 @@ class Enlarger:
         table, which = distinct_rows(both.transpose(1, 3, 0, 2, 4).reshape(len(columns), -1).astype(np.int8))
         self._across = np.column_stack([starts[..., 0], which]), table, lefts
         rows = np.clip(down.starts[:, None] + np.arange(down.weights.shape[1]), 0, shape[0] - 1)
-        self._ring = aligned_zeros((RING, STRIP_BLOCKS * BLOCK + LANES_16), np.int16)
+        self._ring = aligned_zeros((RING, len(lefts) * BLOCK + LANES_16), np.int16)
         weights = as_pairs(np.repeat(2 * down.weights[..., None], 2, axis=2))
         self._down = rows[:, -1].copy(), rows % RING * self._ring.shape[1], np.ascontiguousarray(weights)
 
     def __call__(self, source: Plane, out: Plane) -> None:
-        _enlarge(source, out, self._across, self._down, self._ring)
+        self.feed(source, 0, out)
+
+    def feed(self, band: Plane, top: int, out: Plane) -> None:
+        """Take the source's next rows, and write what they complete. `top` must be a multiple of BAND."""
+        _enlarge(band, top, out, self._across, self._down, self._ring)
 
 
 @inline
-def _filter_across(source: Plane, y: int, groups: Plane, table: Plane, ring: Plane) -> None:
-    slot = y % RING
+def _filter_across(source: Plane, y: int, groups: Plane, table: Plane, ring: Plane, slot: int) -> None:
     for group in range(groups.shape[0]):
         starts, entry = groups[group], peek(groups, group, WINDOWS)
         p, q = load_windows(source, y, starts), load_windows(source, y + 1, starts)
@@ -106,21 +108,24 @@ def _filter_down(ring: Plane, places: Plane, weights: Plane, out: Plane, y: int,
             b += scale(load(ring, 0, x + LANES_16, np.int16), weight)
             c += scale(load(ring, 0, x + 2 * LANES_16, np.int16), weight)
             d += scale(load(ring, 0, x + 3 * LANES_16, np.int16), weight)
+        for line in range(0, BLOCK, ALIGNMENT):
+            prefetch(out, y + 1, lefts[block] + line)
         store_bytes(out, y, lefts[block], a >> SUM_BITS, b >> SUM_BITS)
         store_bytes(out, y, lefts[block] + 2 * LANES_16, c >> SUM_BITS, d >> SUM_BITS)
 
 
 @kernel
 def _enlarge(
-    source: Plane, out: Plane, across: tuple[Plane, Plane, Plane], down: tuple[Plane, Plane, Plane], ring: Plane
+    band: Plane, top: int, out: Plane, across: tuple[Plane, Plane, Plane], down: tuple[Plane, Plane, Plane], ring: Plane
 ) -> None:
     (groups, table, lefts), (last_rows, places, weights) = across, down
-    for y in range(source.shape[0]):
-        extend_row(source, y, MARGIN)
-    for first in range(0, len(lefts), STRIP_BLOCKS):
-        strip, done = groups[4 * first : 4 * (first + STRIP_BLOCKS)], 0
-        for y in range(out.shape[0]):
-            while done <= last_rows[y]:
-                _filter_across(source, done, strip, table, ring)
-                done += BAND
-            _filter_down(ring, places, weights, out, y, lefts[first : first + STRIP_BLOCKS])
+    y = 0
+    while y < len(out) and last_rows[y] < top:
+        y += 1
+    for first in range(0, len(band), BAND):
+        for row in range(first, first + BAND):
+            extend_row(band, row, MARGIN)
+        _filter_across(band, first, groups, table, ring, (top + first) % RING)
+        while y < len(out) and last_rows[y] < top + first + BAND:
+            _filter_down(ring, places, weights, out, y, lefts)
+            y += 1

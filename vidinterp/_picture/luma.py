@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from vidinterp._kernels.canvas import Plane, Shape, new_canvas, sample_type
+from vidinterp._kernels.canvas import BAND_ROWS, Plane, Shape, new_canvas, sample_type
 from vidinterp._kernels.margins import extend_edges
-from vidinterp._methods.method import Doubling, Method
-from vidinterp._picture.enlarge import fastest_resampler
+from vidinterp._methods.method import Doubler, Doubling, Method
+from vidinterp._picture.enlarge import Enlarger, fastest_resampler
 from vidinterp._picture.finish import finish
 from vidinterp._picture.resample import Resampler
 from vidinterp._picture.taps import Axis, filter_taps
@@ -33,11 +33,26 @@ def luma_scaler(
             luma_scaler(method, min(sharpness, 1), doubled_shape, depth, out_shape, out_depth),
         )
     down, across = (finish(method, sharpness, 2 * side, out) for side, out in sides)
+    finisher = fastest_resampler(doubled_shape, down, across, depth, out_depth)
+    if method.banded and isinstance(finisher, Enlarger):
+        return _fused(method.doubler(Doubling(shape, depth)), shape, finisher)
     return _chain(
-        doubling_step(method, Doubling(shape, depth)),
-        new_canvas(doubled_shape, sample_type(depth)),
-        fastest_resampler(doubled_shape, down, across, depth, out_depth),
+        doubling_step(method, Doubling(shape, depth)), new_canvas(doubled_shape, sample_type(depth)), finisher
     )
+
+
+def _fused(doubler: Doubler, shape: Shape, finisher: Enlarger) -> PlaneStep:
+    """Double and finish a band at a time, so that the doubled plane never leaves the cache."""
+    band = new_canvas((2 * BAND_ROWS, 2 * shape[1]), sample_type(8))
+
+    def step(source: Plane, out: Plane) -> None:
+        extend_edges(source)
+        for top in range(0, shape[0], BAND_ROWS):
+            rows = source[top : top + BAND_ROWS]
+            doubler(rows, doubled := band[: 2 * len(rows)])
+            finisher.feed(doubled, 2 * top, out)
+
+    return step
 
 
 def doubling_step(method: Method, doubling: Doubling) -> PlaneStep:

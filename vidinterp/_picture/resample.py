@@ -46,8 +46,10 @@ class Resampler:
         self._finished = new_canvas((BAND, len(across.starts)), sample_type(out_depth))
         self._depths = depth, max(depth, WORKING_DEPTH), out_depth
 
-    def __call__(self, source: Plane, out: Plane) -> None:
-        _resample(source, out, self._down, self._across, self._middle, self._left, self._finished, self._depths)
+    def __call__(self, source: Plane, out: Plane, top: int = 0) -> None:
+        """`out` may be a band of the result, from row `top`."""
+        down = self._down[0][top:], self._down[1][top:]
+        _resample(source, out, down, self._across, self._middle, self._left, self._finished, self._depths)
 
 
 def _in_groups(taps: Taps) -> tuple[int, Plane, Plane]:
