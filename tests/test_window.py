@@ -24,7 +24,7 @@ class Desk:
         self.window = wait_for(
             lambda: process.poll() or self.xdotool("search", "--onlyvisible", "--name", "^vidinterp$")
         ).split()[0]
-        wait_for(lambda: self.divider() is not None)
+        wait_for(lambda: self.divider() is not None and self.screenshot()[400:600, 200:600].any())
         self.xdotool("mousemove", 640, 500, "windowfocus", self.window)
 
     def xdotool(self, *words):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import av
 
 from vidinterp._errors import VidinterpError
-from vidinterp._live.devices import PATIENCE, silence
+from vidinterp._live.devices import PATIENCE, Request, silence
 from vidinterp._media.decode import decode
 from vidinterp._media.fields import label_runs, undo_fields
 from vidinterp._media.picture import Picture
@@ -19,6 +19,7 @@ from vidinterp._media.source import Source
 from vidinterp._media.ticks import SECOND
 
 POLL = 0.05
+REAL_WAIT, LONGEST_BACKLOG = 0.003, 0.5  # seconds
 CLOCK_JUMP = 2 * SECOND
 
 
@@ -28,13 +29,14 @@ class Captured(NamedTuple):
 
 
 class Capture(threading.Thread):
-    def __init__(self, source: Source, reading: Reading, *, is_camera: bool) -> None:
+    def __init__(self, source: Source, reading: Reading, request: Request) -> None:
         super().__init__(name="vidinterp-capture", daemon=True)
-        self._source, self._reading, self._is_camera = source, reading, is_camera
+        self._source, self._reading, self._is_camera = source, reading, request.is_camera
         # These would deliver as fast as they are read.
-        self._is_paced = source.rereadable or bool(source.container.duration) or source.format in ("lavfi", "hls")
+        self._is_paced = request.is_file or bool(source.container.duration) or source.format in ("lavfi", "hls")
         self._changed, self._newest = threading.Condition(), list[Captured]()
         self._arrived, self._ended = time.monotonic(), False
+        self._caught_up = threading.Event()
         self.stopping, self.dropped = False, 0
         self.failure: BaseException | None = None
 
@@ -54,6 +56,12 @@ class Capture(threading.Thread):
             self.failure = self.failure or error
         finally:
             self._ended = True
+
+    def begin(self) -> None:
+        """Start, and pass over what a live source piled up before anyone was watching."""
+        self.start()
+        if not self._is_paced:
+            self._caught_up.wait(LONGEST_BACKLOG)
 
     def newest(self) -> Captured | None:
         """Wait for a picture not yet taken. None at the end, whatever brought it."""
@@ -87,10 +95,14 @@ class Capture(threading.Thread):
 
     def _timed(self) -> Iterator[Picture]:
         def packets() -> Iterator[av.Packet[Any]]:
+            asked = time.monotonic()
             for packet in self._source.packets():
                 if packet.stream_index == self._source.video.index:
                     self._arrived = time.monotonic()
+                    if self._arrived - asked > REAL_WAIT:
+                        self._caught_up.set()
                     yield packet
+                    asked = time.monotonic()
 
         now, last_stated, last_arrived = 0, None, None
         for picture in decode(self._source.video, packets(), self._reading.damage()):

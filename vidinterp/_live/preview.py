@@ -34,6 +34,8 @@ from vidinterp._pipeline.workers import Workers, default_workers, usable_cores
 if TYPE_CHECKING:
     from vidinterp._live.showing import Showing
 
+CLOCK_SLACK = 0.5  # seconds by which the source's clock may trail ours before ours ends --duration
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -56,7 +58,7 @@ class Preview:
         self._in_flight: deque[tuple[Captured, Framing]] = deque()
         self._capture: Capture | None = None
         self._showing: Showing | None = None
-        self._first_time: int | None = None
+        self._room = threading.Semaphore(0)  # free workers
 
     def stop(self) -> bool:
         """End it in good order, even from a signal handler. False if it is not yet running, or was told before."""
@@ -86,16 +88,18 @@ class Preview:
                 )
             if virtual:
                 self._outlets.append(stack.enter_context(virtual_camera(plan)))
-            capture = Capture(source, plan.reading, is_camera=self._request.is_camera)
+            capture = Capture(source, plan.reading, self._request)
             if screen:
                 from vidinterp._live.showing import Showing
 
                 self._showing = Showing(screen, capture, self._tally, options.method, observer.noted)
-            self._capture, self._room = capture, threading.Semaphore(workers.count)
+                self._showing.open(plan.encoding.layout)
+            self._capture = capture
+            self._room.release(workers.count)
             stack.callback(capture.join, 2 * POLL + plan.reading.period / SECOND)
             stack.callback(self.stop)
             framings = Framings(plan.picture)
-            capture.start()
+            capture.begin()
             flow(lambda _: self._newest(capture, framings), framings, workers, self._deliver, lambda _: None, Stages())
             dropped = capture.dropped + (self._showing.missed if self._showing else 0)
             if screen and not capture.stopping:
@@ -139,21 +143,17 @@ class Preview:
 
     def _newest(self, capture: Capture, framings: Framings) -> Iterator[Picture]:
         """A picture is taken only when a worker is free for it, so none grows old in a queue."""
-        began, duration = None, self._options.duration
+        first, duration = None, self._options.duration
         while True:
             while not self._room.acquire(timeout=POLL):
                 if capture.stopping:
                     return
             if (captured := capture.newest()) is None:
                 return
-            if began is None:
-                began, self._first_time, capture.dropped = (
-                    captured.at,
-                    captured.picture.time,
-                    0,
-                )  # probing left a backlog
-            picture = replace(captured.picture, time=captured.picture.time - (self._first_time or 0))
-            if duration and max(picture.time / SECOND, captured.at - began - 0.5) >= duration:
+            if first is None:
+                first, capture.dropped = captured, 0
+            picture = replace(captured.picture, time=captured.picture.time - first.picture.time)
+            if duration and max(picture.time / SECOND, captured.at - first.at - CLOCK_SLACK) >= duration:
                 return
             if self._showing:
                 framings.use(self._showing.method)

@@ -17,7 +17,7 @@ from vidinterp._pipeline.arena import Arena, Block
 from vidinterp._pipeline.child import Child, Gone
 
 BUSY_WAIT = 0.1
-START_WAIT = 30.0
+START_WAIT, PATIENCE = 30.0, 2.0
 NO_WINDOW = "use --no-window"
 
 
@@ -54,7 +54,8 @@ class Screen:
         return True
 
     def wait_until_shown(self) -> None:
-        self._free.acquire(timeout=1)
+        if self._free.acquire(timeout=PATIENCE):
+            self._free.release()
 
     def _listen(self) -> None:
         try:

@@ -11,6 +11,7 @@ from vidinterp._live.screen import Screen
 from vidinterp._live.tally import Tally
 from vidinterp._methods.method import Method
 from vidinterp._methods.table import METHODS
+from vidinterp._picture.layout import Layout
 from vidinterp._pipeline.in_process import InProcess
 from vidinterp._pipeline.picture_plan import Framing
 
@@ -26,6 +27,14 @@ class Showing:
         self._last: tuple[Captured, Framing, Method] | None = None
         self._baseline: InProcess | None = None
         screen.on_event = self._on_event
+
+    def open(self, layout: Layout) -> None:
+        """With a black frame, because a window takes several frames' time to appear."""
+        for memory in self._screen.canvases(layout):
+            for plane, level in zip(layout.packed(memory), layout.black, strict=True):
+                plane.fill(level)
+        self._screen.show(layout, self.method.name, self._tally.lately(), None)
+        self._screen.wait_until_shown()
 
     def show(self, captured: Captured, framing: Framing, memory: Plane) -> None:
         if not self._paused or not self._last:

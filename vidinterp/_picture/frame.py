@@ -30,7 +30,7 @@ class FrameScaler:
             (slice(top // down, (top + height) // down), slice(left // across, (left + width) // across))
             for down, across in ((1, 1), chroma_steps, chroma_steps)
         ]
-        self._black = [level << output.depth - 8 for level in (16, 128, 128)]
+        self._black = output.black
         self._needs_black = not source.chroma or (width, height) != (output.width, output.height)
 
     def __call__(self, source: list[Plane], out: list[Plane]) -> None:

@@ -71,6 +71,11 @@ class Layout:
         return f"yuv{sampling}p" + ("" if self.depth == 8 else f"{self.depth}le")
 
     @property
+    def black(self) -> list[int]:
+        """In limited range."""
+        return [level << self.depth - 8 for level in (16, 128, 128)]
+
+    @property
     def canvas_bytes(self) -> int:
         return sum(canvas_bytes(shape, sample_type(self.depth)) for shape in self.shapes)
 
