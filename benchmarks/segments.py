@@ -14,11 +14,14 @@ from tests.dask_processes import dask_cluster
 from vidinterp._measure.whole_runs import timed
 
 FIVE_MINUTES, TWELVE_SEGMENTS = 300, 100
+SIZE = "720p"  # quicker than 1080p, and the fixed costs weigh more
 
 
 def convert(folder: Path, seconds: int, *words: object) -> tuple[float, float, dict]:
     plan = planned_clip(folder, seconds, "out.mp4")
-    taken, printed = timed(vidinterp("upscale", plan.paths[0], plan.output, "--overwrite", "--json", *words))
+    taken, printed = timed(
+        vidinterp("upscale", plan.paths[0], plan.output, "--overwrite", "--json", "--size", SIZE, *words)
+    )
     return taken, plan.output.stat().st_size / 1e6, json.loads(printed)
 
 

@@ -57,7 +57,7 @@ def main() -> None:
                 (race(Path(folder), *each) for each in races),
             )
         if only in (None, "memory"):
-            table("Peak memory at 1080p", ["Clip", "MB"], (peak_memory(Path(folder), seconds) for seconds in (10, 100)))
+            table("Peak memory at 1080p", ["Clip", "MB"], (peak_memory(Path(folder), seconds) for seconds in (3, 30)))
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ def live_stream(size=(160, 120), rate=25, frames=3000, ending="close"):
             peer.makefile("wb", 0) as file,
             av.open(file, "w", "nut", container_options={"flush_packets": "1"}) as output,
         ):
+            peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or frames would arrive in pairs
             video = output.add_stream("rawvideo", rate, width=size[0], height=size[1], pix_fmt="yuv420p")
             began = time.monotonic()
             for index, luma in enumerate(clips.numbered(frames, size)):
