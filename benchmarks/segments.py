@@ -10,30 +10,25 @@ from pathlib import Path
 
 from benchmarks.clip import planned_clip, vidinterp
 from benchmarks.tables import table
+from benchmarks.turns import in_turns
 from tests.dask_processes import dask_cluster
 from vidinterp._measure.whole_runs import timed
 
 FIVE_MINUTES, TWELVE_SEGMENTS = 300, 100
-SIZE = "720p"  # quicker than 1080p, and the fixed costs weigh more
 
 
-def convert(folder: Path, seconds: int, *words: object) -> tuple[float, float, dict]:
-    plan = planned_clip(folder, seconds, "out.mp4")
-    taken, printed = timed(
-        vidinterp("upscale", plan.paths[0], plan.output, "--overwrite", "--json", "--size", SIZE, *words)
-    )
-    return taken, plan.output.stat().st_size / 1e6, json.loads(printed)
+def command(folder: Path, seconds: int, name: str, *words: object) -> list[str]:
+    clip = planned_clip(folder, seconds, name).paths[0]
+    return vidinterp("upscale", clip, folder / name, "--overwrite", "--json", "-q", *words)
 
 
 def cost(folder: Path) -> None:
-    plain, segmented = (convert(folder, FIVE_MINUTES, *words) for words in ([], ["--resume"]))
-    shares = (f"{new / old:.3f}" for new, old in zip(segmented[:2], plain[:2], strict=True))
-    table(
-        "Five minutes of video",
-        ["", "Seconds", "MB"],
-        [["One pass", *plain[:2]], ["Segments", *segmented[:2]], ["Share", *shares]],
-        1,
-    )
+    """At 720p, which is quicker and makes the fixed costs weigh more."""
+    ways = {"plain.mp4": [], "segments.mp4": ["--resume"]}
+    seconds = in_turns([command(folder, FIVE_MINUTES, name, "--size", "720p", *words) for name, words in ways.items()])
+    sizes = [(folder / name).stat().st_size / 1e6 for name in ways]
+    rows = ([name, *pair, f"{pair[1] / pair[0]:.3f}"] for name, pair in (("Seconds", seconds), ("MB", sizes)))
+    table("Five minutes of video", ["", "One pass", "Segments", "Share"], rows, 1)
 
 
 def scaling(folder: Path) -> None:
@@ -41,10 +36,10 @@ def scaling(folder: Path) -> None:
     with dask_cluster(folder) as (address, add_worker):
         for core in sorted(os.sched_getaffinity(0))[:2]:
             add_worker(prefix=("taskset", "-c", str(core)))
-            runs.append(convert(folder, TWELVE_SEGMENTS, "--cluster", address))
-    rows = [[count, taken, runs[0][0] / taken] for count, (taken, _, _) in enumerate(runs, 1)]
+            runs.append(timed(command(folder, TWELVE_SEGMENTS, "out.mp4", "--cluster", address)))
+    rows = [[count, taken, runs[0][0] / taken] for count, (taken, _) in enumerate(runs, 1)]
     table(f"{TWELVE_SEGMENTS} s of video on one-core workers", ["Workers", "Seconds", "Speed-up"], rows)
-    report = runs[0][2]
+    report = json.loads(runs[0][1])
     table(
         "One worker's busy time",
         ["Stage", "ms a frame"],

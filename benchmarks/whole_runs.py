@@ -8,29 +8,26 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
 
 import psutil
 
 from benchmarks.clip import planned_clip, vidinterp
 from benchmarks.tables import table
+from benchmarks.turns import in_turns
 from vidinterp._measure.whole_runs import ffmpeg_command, timed
 
-RACES = [(100, "Y4M", 5, 1.0), (30, "x264", 3, 1.1), (100, "x264", 2, 1.03)]  # seconds, output, rounds, at most
+RACES = [(100, "Y4M", 1.0), (30, "x264", 1.1), (100, "x264", 1.03)]  # seconds, output, at most
 
 
-def race(folder: Path, seconds: int, kind: str, rounds: int, limit: float) -> list[object]:
+def race(folder: Path, seconds: int, kind: str, limit: float) -> list[object]:
     """Y4M goes to the null device, so that no disk is measured."""
     plan = planned_clip(folder, seconds, "out.y4m" if kind == "Y4M" else "out.mp4")
-    output = "-" if kind == "Y4M" else str(plan.output)
-    commands = [vidinterp("upscale", plan.paths[0], output, "--overwrite"), ffmpeg_command(plan, output)]
-    timed([*commands[0], "--duration", "0.1"], subprocess.DEVNULL)  # compiles, the first time
-    times: list[list[float]] = [[], []]
-    for turn in range(rounds):
-        for side in (turn % 2, 1 - turn % 2):
-            times[side].append(timed(commands[side], subprocess.DEVNULL)[0])
-    ours, theirs = map(median, times)
-    return [f"{seconds} s to {kind}", ours, theirs, ours / theirs, limit]
+    ours, theirs = ("-", "-") if kind == "Y4M" else (str(folder / name) for name in ("ours.mp4", "theirs.mp4"))
+    command = vidinterp("upscale", plan.paths[0], ours, "--overwrite", "-q")
+    timed([*command, "--duration", "0.1"], subprocess.DEVNULL)  # compiles, the first time
+    taken = in_turns([command, ffmpeg_command(plan, theirs)])
+    size = "" if kind == "Y4M" else Path(ours).stat().st_size / Path(theirs).stat().st_size
+    return [f"{seconds} s to {kind}", *taken, taken[0] / taken[1], limit, size]
 
 
 def peak_memory(folder: Path, seconds: int) -> list[object]:
@@ -47,14 +44,14 @@ def peak_memory(folder: Path, seconds: int) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["Y4M", "x264", "memory"])
+    parser.add_argument("--only", choices=["time", "memory"])
     only = parser.parse_args().only
     with tempfile.TemporaryDirectory() as folder:
-        if races := [each for each in RACES if only in (None, each[1])]:
+        if only in (None, "time"):
             table(
-                "Median seconds",
-                ["Job", "vidinterp", "ffmpeg", "Share", "At most"],
-                (race(Path(folder), *each) for each in races),
+                "Seconds",
+                ["Job", "vidinterp", "ffmpeg", "Share", "At most", "File size, as a share"],
+                (race(Path(folder), *each) for each in RACES),
             )
         if only in (None, "memory"):
             table("Peak memory at 1080p", ["Clip", "MB"], (peak_memory(Path(folder), seconds) for seconds in (3, 30)))
