@@ -21,11 +21,13 @@ AMBER = (255, 200, 87)
 class Desk:
     def __init__(self, environment, process):
         self.environment, self.process = environment, process
-        self.window = wait_for(
-            lambda: process.poll() or self.xdotool("search", "--onlyvisible", "--name", "^vidinterp$")
-        ).split()[0]
-        wait_for(lambda: self.divider() is not None and self.screenshot()[400:600, 200:600].any())
+        self.window = wait_for(self.with_a_picture)
         self.xdotool("mousemove", 640, 500, "windowfocus", self.window)
+
+    def with_a_picture(self):
+        assert self.process.poll() is None, finish(self.process)
+        found = self.xdotool("search", "--onlyvisible", "--name", "^vidinterp$").split()
+        return found and self.divider() is not None and self.screenshot()[400:600, 200:600].any() and found[0]
 
     def xdotool(self, *words):
         return subprocess.run(

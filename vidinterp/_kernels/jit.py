@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import pickle
 import zlib
 from collections.abc import Callable
@@ -11,8 +12,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
-from numba.core.caching import FunctionCache
+from numba.core import config, event
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+
+from vidinterp._kernels.vector_type import FEATURES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -24,6 +27,7 @@ _SHARED_CODE = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__f
 class _Cache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: object, context: object) -> object:
         """numba would first import its whole compiler, which is half of a worker's start and only a miss needs."""
+        self._use_own_file(signature)
         try:
             return self._load_overload(signature, context)
         except (OSError, EOFError, pickle.UnpicklingError):  # damaged, as by a power cut
@@ -32,8 +36,15 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             return None
 
     def save_overload(self, signature: object, compiled: object) -> None:
+        self._use_own_file(signature)
         with contextlib.suppress(OSError):  # a full disk costs only another compilation
             super().save_overload(signature, compiled)
+
+    def _use_own_file(self, signature: object) -> None:
+        """In a shared index, two processes that compile at once can give different code the same file name."""
+        variant = hashlib.sha256(f"{signature} {config.CPU_NAME} {sorted(FEATURES)}".encode()).hexdigest()[:12]
+        name, stamp = f"{self._impl.filename_base}-{variant}", self._impl.locator.get_source_stamp()
+        self._cache_file = IndexDataCacheFile(self._cache_path, name, stamp)
 
 
 def kernel(function: F) -> F:

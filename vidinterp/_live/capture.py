@@ -59,6 +59,7 @@ class Capture(threading.Thread):
 
     def begin(self) -> None:
         """Start, and pass over what a live source piled up before anyone was watching."""
+        self._arrived = time.monotonic()
         self.start()
         if not self._is_paced:
             self._caught_up.wait(LONGEST_BACKLOG)

@@ -129,7 +129,10 @@ class Preview:
         if not early and self._request.is_camera:
             opened()[0].close()
         depth = early[1].picture.depth if early else 8
-        methods = [self._options.method, *(METHODS.values() if window else ())]
+        methods = [
+            self._options.method,
+            *(METHODS.values() if window else [METHODS["bicubic"]]),
+        ]  # for the general resampler
         for method in methods:
             workers.warm_up(method, depth)
         if window:

@@ -21,7 +21,7 @@ from vidinterp._pipeline.child import Channel, Gone
 
 TITLE = "vidinterp"
 SCREEN_SHARE = 0.9
-KEY_POLL = 0.01
+KEY_POLL, SETTLING = 0.01, 0.5
 ESCAPE = "\x1b"
 SWITCHES = {"s": "split", "z": "magnifier", "f": "mirror", " ": "paused", "h": "help", "?": "help"}
 
@@ -31,6 +31,7 @@ class Window:
         self._parent, self._arena, self._screen = parent, arena, screen
         self._view, self._size, self._is_stale = View(), (0, 0), False
         self._shown: Shown | None = None
+        self._settled_at = 0.0
 
     def run(self) -> None:
         cv2.setNumThreads(1)
@@ -64,7 +65,9 @@ class Window:
         if self._is_stale:
             self._is_stale = False
             layout, (width, height) = self._shown.layout, cv2.getWindowImageRect(TITLE)[2:]
-            if min(width, height) > 100:  # the user may have resized it
+            if time.monotonic() < self._settled_at:  # the display may still be reporting, or undoing, the first size
+                cv2.resizeWindow(TITLE, *self._size)
+            elif min(width, height) > 100:  # the user may have resized it
                 self._size = _fitted(layout, width, height)
             cv2.imshow(TITLE, self._view.draw(self._shown, self._size))
         if (key := cv2.pollKey()) >= 0:
@@ -77,6 +80,7 @@ class Window:
         cv2.resizeWindow(TITLE, *self._size)
         cv2.moveWindow(TITLE, *((whole - side) // 2 for whole, side in zip(self._screen, self._size, strict=True)))
         cv2.setMouseCallback(TITLE, self._on_mouse)
+        self._settled_at = time.monotonic() + SETTLING
 
     def _on_mouse(self, event: int, x: int, y: int, flags: int, _: object) -> None:
         view = self._view

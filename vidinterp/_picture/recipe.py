@@ -19,5 +19,5 @@ class Recipe:
 
 def trial(method: Method, depth: int) -> tuple[Layout, Recipe]:
     """A tiny frame's layout and recipe, which need the same kernels as a real one of that depth."""
-    source, output = Layout.for_output(16, 16, depth, (2, 2), BT601), Layout.for_output(32, 32, 8, (2, 2), BT709)
-    return source, Recipe(method, 1, output, Rectangle(0, 0, 32, 32))
+    source, output = Layout.for_output(128, 16, depth, (2, 2), BT601), Layout.for_output(320, 40, 8, (2, 2), BT709)
+    return source, Recipe(method, 1, output, Rectangle(0, 0, 320, 40))
