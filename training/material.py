@@ -32,7 +32,7 @@ def shots(folder: Path, rng: np.random.Generator, *, validation: bool, each: int
         elif path.suffix == ".ts":
             yield from _video_shots(path, rng, 3 * each)
     for _ in range(each if validation else 5 * each):
-        yield _pan(_drawing(rng), rng)
+        yield _pan(drawing(rng), rng)
 
 
 def _pan(photo: Image.Image, rng: np.random.Generator) -> Shot:
@@ -72,15 +72,15 @@ def _video_shots(path: Path, rng: np.random.Generator, count: int) -> Iterator[S
         ]
 
 
-def _drawing(rng: np.random.Generator) -> Image.Image:
+def drawing(rng: np.random.Generator, mode: str = "L") -> Image.Image:
     """Titles and cartoon strokes, drawn large so that shrinking smooths their edges."""
-    side = 900
-    canvas = Image.new("L", (side, side), int(rng.integers(256)))
+    side, bands = 900, Image.getmodebands(mode)
+    canvas = Image.new(mode, (side, side), tuple(rng.integers(256, size=bands).tolist()))
     pen = ImageDraw.Draw(canvas)
     for _ in range(rng.integers(15, 50)):
         x, y = rng.integers(0, side, 2)
         width, height = rng.integers(20, 500, 2)
-        fill, ink = (int(level) for level in rng.integers(0, 256, 2))
+        fill, ink = map(tuple, rng.integers(0, 256, (2, bands)).tolist())
         stroke = int(rng.integers(2, 10))
         kind = rng.integers(4)
         if kind == 0:

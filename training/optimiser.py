@@ -14,16 +14,16 @@ STEPS_PER_BASIS = 20
 class Soap:
     """Neighbouring pixels are so alike that plain Adam crawls; this whitens them away."""
 
-    def __init__(self, parameters: Iterable[Tensor]) -> None:
+    def __init__(self, parameters: Iterable[Tensor], steps_per_basis: int = STEPS_PER_BASIS) -> None:
         self.layers = [_Layer(parameter) for parameter in parameters]
-        self.steps = 0
+        self.steps, self.steps_per_basis = 0, steps_per_basis
 
     @torch.no_grad()
     def step(self, rate: float) -> None:
         self.steps += 1
         unbiased = rate * (1 - MEMORY**self.steps) ** 0.5 / (1 - MOMENTUM**self.steps)
         for layer in self.layers:
-            layer.update(unbiased, new_basis=self.steps % STEPS_PER_BASIS == 1)
+            layer.update(unbiased, new_basis=self.steps % self.steps_per_basis == 1)
 
 
 class _Layer:

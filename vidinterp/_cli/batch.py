@@ -78,6 +78,8 @@ class _BatchDisplay(Display):
         if report := outcome.report:
             display.warn(report.warnings)
             self.noted(f"{report.output}: {report.frames} frames, {report.fps:.1f} fps")
+            for advice in report.advice:
+                self.noted(f"{name}: {advice}")
         elif outcome.status == "failed":
             say(f"error: {name}: {outcome.reason}")
         elif outcome.status == "skipped":

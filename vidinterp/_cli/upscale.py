@@ -58,6 +58,8 @@ def say_report(report: Report) -> None:
     )
     busy = ", ".join(f"{stage} {seconds:.1f} s" for stage, seconds in report.stages.items())
     say(f"busy: {busy}; limited by {report.limited_by}")
+    for advice in report.advice:
+        say(advice)
 
 
 def _dry_run(source: Path, output: Path | None, options: Options, as_json: bool) -> None:

@@ -51,6 +51,12 @@ def new_canvas(shape: Shape, dtype: DTypeLike) -> Plane:
     return canvas_in(aligned_zeros((canvas_bytes(shape, dtype),), np.uint8), shape, dtype)
 
 
+def new_canvases(count: int, shape: Shape, dtype: DTypeLike) -> Plane:
+    """Several of one shape, along a first axis."""
+    whole = aligned_zeros((count, shape[0] + 2 * MARGIN, _stride(shape[1])), dtype)
+    return whole[:, MARGIN : MARGIN + shape[0], ALIGNMENT : ALIGNMENT + shape[1]]
+
+
 def as_canvas(plane: Plane) -> Plane:
     canvas = new_canvas((plane.shape[0], plane.shape[1]), plane.dtype)
     canvas[:] = plane

@@ -102,17 +102,50 @@ def peek(plane: Any, row: Any, column: Any) -> Typed:
     return plane.dtype, emit
 
 
-@operation
-def load(plane: Any, row: Any, column: Any, lane: Any) -> Typed:
-    """Enough samples to fill a vector of `lane`, converted to it."""
-    vector = VectorType(lane.dtype)
+def _loading(plane: Any, vector: VectorType) -> Typed:
     stored = VectorType(plane.dtype, vector.count)
 
-    def emit(context: Any, builder: Any, array: Any, y: Any, x: Any, _: Any) -> Any:
+    def emit(context: Any, builder: Any, array: Any, y: Any, x: Any, *_: Any) -> Any:
         value = builder.load(address(context, builder, plane, array, y, x, stored.llvm), align=1)
         return _convert(builder, value, stored, vector)
 
     return vector, emit
+
+
+@operation
+def load(plane: Any, row: Any, column: Any, lane: Any) -> Typed:
+    """Enough samples to fill a vector of `lane`, converted to it."""
+    return _loading(plane, VectorType(lane.dtype))
+
+
+@operation
+def load_two(plane: Any, row: Any, column: Any) -> Typed:
+    return _loading(plane, VectorType(plane.dtype, 2))
+
+
+@operation
+def load_four(plane: Any, row: Any, column: Any) -> Typed:
+    return _loading(plane, VectorType(plane.dtype, 4))
+
+
+@operation
+def load_eight(plane: Any, row: Any, column: Any) -> Typed:
+    """For blocks, whose size must not depend on the CPU."""
+    return _loading(plane, VectorType(plane.dtype, 8))
+
+
+@operation
+def load_alternating(plane: Any, row: Any, column: Any) -> Typed:
+    """Two vectors' worth of samples, as a vector of the even ones and a vector of the odd ones."""
+    vector = VectorType(plane.dtype)
+    _, fetch = _loading(plane, VectorType(plane.dtype, 2 * vector.count))
+
+    def emit(context: Any, builder: Any, *place: Any) -> Any:
+        both = fetch(context, builder, *place)
+        halves = [shuffle(builder, both, both, list(range(first, 2 * vector.count, 2))) for first in (0, 1)]
+        return cgutils.pack_array(builder, halves)
+
+    return types.UniTuple(vector, 2), emit
 
 
 @operation
@@ -225,6 +258,17 @@ def multiply_add(left: Any, right: Any, addend: Any) -> Typed:
     return _lanewise(
         lambda builder, vector, *values: _generic(builder, "fmuladd", vector, *values), left, right, addend
     )
+
+
+@operation
+def sum_lanes(floats: VectorType) -> Typed:
+    def emit(context: Any, builder: Any, value: Any) -> Any:
+        while (half := value.type.count // 2) > 0:
+            low, high = (shuffle(builder, value, value, list(range(first, first + half))) for first in (0, half))
+            value = builder.fadd(low, high)
+        return builder.extract_element(value, cgutils.int32_t(0))
+
+    return floats.lane, emit
 
 
 @operation

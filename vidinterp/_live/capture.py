@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from vidinterp._errors import VidinterpError
 from vidinterp._live.devices import PATIENCE, Request, silence
 from vidinterp._media.decode import decode
 from vidinterp._media.fields import label_runs, undo_fields
+from vidinterp._media.neighbours import with_neighbours
 from vidinterp._media.picture import Picture
 from vidinterp._media.reader import Reading, progressive, read_pictures
 from vidinterp._media.source import Source
@@ -38,6 +40,7 @@ class Capture(threading.Thread):
         self._arrived, self._ended = time.monotonic(), False
         self._caught_up = threading.Event()
         self.stopping, self.dropped = False, 0
+        self.frames_ahead = 0  # that the method in use needs
         self.failure: BaseException | None = None
 
     def run(self) -> None:
@@ -91,8 +94,16 @@ class Capture(threading.Thread):
     def _as_they_come(self) -> Iterator[Captured]:
         """A file's clock is repaired by looking ahead, which here would be lag."""
         fields, period = self._reading.fields, self._reading.period
-        for picture in undo_fields(label_runs(self._timed(), fields, period), fields, period):
-            yield Captured(picture, self._arrived)
+        arrivals: deque[float] = deque()
+
+        def frames() -> Iterator[Picture]:
+            for picture in undo_fields(label_runs(self._timed(), fields, period), fields, period):
+                arrivals.append(self._arrived)
+                yield picture
+
+        # Windows are formed before any frame is dropped, and the wait for their later frames counts as latency.
+        for picture in with_neighbours(frames(), self._reading.window[0], lambda: self.frames_ahead):
+            yield Captured(picture, arrivals.popleft())
 
     def _timed(self) -> Iterator[Picture]:
         def packets() -> Iterator[av.Packet[Any]]:

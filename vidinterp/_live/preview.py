@@ -94,7 +94,7 @@ class Preview:
 
                 self._showing = Showing(screen, capture, self._tally, options.method, observer.noted)
                 self._showing.open(plan.encoding.layout)
-            self._capture = capture
+            self._capture, capture.frames_ahead = capture, options.method.after
             self._room.release(workers.count)
             stack.callback(capture.join, 2 * POLL + plan.reading.period / SECOND)
             stack.callback(self.stop)
@@ -159,7 +159,8 @@ class Preview:
             if duration and max(picture.time / SECOND, captured.at - first.at - CLOCK_SLACK) >= duration:
                 return
             if self._showing:
-                framings.use(self._showing.method)
+                framings.use(method := self._showing.method)
+                capture.frames_ahead = method.after
             self._in_flight.append((captured, framings(picture)[0]))
             yield picture
 

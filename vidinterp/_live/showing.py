@@ -25,7 +25,7 @@ class Showing:
         self.method, self.missed = method, 0
         self._paused = False
         self._last: tuple[Captured, Framing, Method] | None = None
-        self._baseline: InProcess | None = None
+        self._baseline: tuple[Framing, InProcess] | None = None
         screen.on_event = self._on_event
 
     def open(self, layout: Layout) -> None:
@@ -52,9 +52,9 @@ class Showing:
         assert self._last
         captured, framing, method = self._last
         source, output = framing.source, framing.recipe.output
-        if not self._baseline or self._baseline.framing is not framing:
-            self._baseline = InProcess(framing, METHODS["bicubic"])
-        self._baseline(captured.picture, self._screen.canvases(output)[1])
+        if not self._baseline or self._baseline[0] is not framing:
+            self._baseline = framing, InProcess(framing, METHODS["bicubic"])
+        self._baseline[1](captured.picture, self._screen.canvases(output)[1])
         sizes = f"{source.width}x{source.height} to {output.width}x{output.height}"
         status = f"{sizes}  {self._tally.lately()}  {self._capture.dropped + self.missed} dropped"
         return self._screen.show(output, method.name, status, captured_at)

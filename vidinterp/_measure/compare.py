@@ -11,7 +11,7 @@ from statistics import fmean, median
 import numpy as np
 
 from vidinterp._errors import VidinterpError
-from vidinterp._kernels.canvas import Plane
+from vidinterp._kernels.canvas import Plane, as_canvas
 from vidinterp._measure import scores
 from vidinterp._measure.sampling import picture_at, span_of
 from vidinterp._measure.timing import alternate
@@ -19,10 +19,14 @@ from vidinterp._media.picture import Picture, as_rgb
 from vidinterp._media.source import Source
 from vidinterp._media.stills import Still, encode_still
 from vidinterp._media.ticks import SECOND
-from vidinterp._methods.method import Method
+from vidinterp._methods.method import Method, WindowFrame
 from vidinterp._methods.table import choose
 from vidinterp._options import Box, Crop, Options
+from vidinterp._picture.frame import FrameScaler
+from vidinterp._picture.geometry import Rectangle
+from vidinterp._picture.layout import BT709, Layout
 from vidinterp._picture.planes import resize
+from vidinterp._picture.recipe import Recipe
 from vidinterp._pipeline.in_process import InProcess
 from vidinterp._pipeline.plan import Plan, make_plan
 
@@ -83,7 +87,7 @@ def compare(
         if reference:
             lumas = [plan.encoding.layout.packed(frame)[0] for frame in frames]
         else:
-            lumas = [_halved_and_restored(truth, method, options.sharpness) for truth in truths]
+            lumas = [_halved_and_restored(plan, picture, method, options.sharpness) for picture in samples]
         call = partial(InProcess(plan.picture.framing(samples[0]), method), samples[0], frames[0].copy())
         seconds = median(alternate({"": call}, TIMING_SECONDS)[""])
         ssim = fmean(scores.ssim([luma], [truth]) for luma, truth in zip(lumas, truths, strict=True))
@@ -139,6 +143,14 @@ def _luma(plan: Plan, picture: Picture) -> Plane:
     return luma[: len(luma) // 2 * 2, : luma.shape[1] // 2 * 2].astype(np.uint8)
 
 
-def _halved_and_restored(luma: Plane, method: Method, sharpness: float) -> Plane:
-    rows, columns = luma.shape
-    return resize(resize(luma, (columns // 2, rows // 2), "bicubic"), (columns, rows), method, sharpness=sharpness)
+def _halved_and_restored(plan: Plan, picture: Picture, method: Method, sharpness: float) -> Plane:
+    rows, columns = _luma(plan, picture).shape
+    window = {
+        offset: WindowFrame([as_canvas(resize(_luma(plan, each), (columns // 2, rows // 2), "bicubic"))])
+        for offset, each in picture.window(method.before, method.after).items()
+    }
+    output = Layout.for_output(columns, rows, 8, (2, 2), BT709)
+    planes = output.packed(np.empty(output.packed_bytes, np.uint8))
+    recipe = Recipe(method, sharpness, output, Rectangle(0, 0, columns, rows))
+    FrameScaler(Layout(columns // 2, rows // 2, 8, None), recipe)(window, planes)
+    return planes[0]

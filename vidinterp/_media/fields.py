@@ -16,6 +16,7 @@ import av
 from vidinterp._media.graph import Filter, filtered
 from vidinterp._media.matching import matched
 from vidinterp._media.picture import Picture
+from vidinterp._media.tags import flagged_order
 from vidinterp._media.ticks import MILLISECOND, TICK
 
 CYCLE = 5  # video frames that hold four film frames
@@ -68,16 +69,23 @@ def _fields_as_frames(run: Iterable[Picture], order: str, period: int) -> Iterat
     for count, frame in enumerate(filtered(_frames(run, waiting), [_bwdif("send_field", order, "all")])):
         source = waiting.popleft() if count % 2 else waiting[0]
         half = min(source.duration, period * 3 // 2) // 2
+        picture = replace(source, frame=frame, duration=half, true_row=(_first_row(source, order) + count) % 2)
         if count % 2:
-            yield replace(source, frame=frame, time=source.time + half, duration=source.duration - half)
-        else:
-            yield replace(source, frame=frame, duration=half)
+            picture.time, picture.duration = source.time + half, source.duration - half
+        yield picture
 
 
 def _pairs_as_frames(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
     waiting: deque[Picture] = deque()
     for frame in filtered(_frames(run, waiting), [_bwdif("send_frame", order, "all")]):
-        yield replace(waiting.popleft(), frame=frame)
+        source = waiting.popleft()
+        yield replace(source, frame=frame, true_row=_first_row(source, order))
+
+
+def _first_row(picture: Picture, order: str) -> int:
+    if order == "auto" and picture.frame.interlaced_frame:
+        order = flagged_order(picture.frame)
+    return int(order == "bff")
 
 
 def _matches(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import av
@@ -32,6 +32,15 @@ class Picture:
     treatment: str = "off"
     run_start: int = 0
     place_in_run: int = 0
+    true_row: int | None = None  # of a frame made from one field: the first row, as stored, that is that field's
+    neighbours: dict[int, Picture] = field(default_factory=dict)  # by distance in frames
+
+    def window(self, before: int, after: int) -> dict[int, Picture]:
+        return {0: self} | {offset: each for offset, each in self.neighbours.items() if -before <= offset <= after}
+
+    def has_format_of(self, other: Picture) -> bool:
+        own, its = self.frame, other.frame
+        return own.width == its.width and own.height == its.height and own.format.name == its.format.name
 
 
 class Planar:

@@ -13,6 +13,7 @@ from vidinterp._media.clock import even_out_film, repair_times
 from vidinterp._media.damage import Damage
 from vidinterp._media.decode import decode
 from vidinterp._media.fields import CONTEXT, FieldPlan, label_runs, undo_fields
+from vidinterp._media.neighbours import with_neighbours
 from vidinterp._media.picture import Picture
 from vidinterp._media.source import Source, is_cover
 from vidinterp._media.splice import Splicer, Timed
@@ -32,6 +33,7 @@ class Reading:
     period: int  # the usual time between decoded frames
     fields: FieldPlan
     first_picture: int  # its source time
+    window: tuple[int, int]  # the neighbours that each picture gets, before and after
 
     def damage(self, *, strict: bool = False) -> Damage:
         return Damage(strict=strict, start=0 if self.cuts_start else None, end=self.end)
@@ -116,7 +118,7 @@ def progressive(pictures: Iterable[Picture], reading: Reading, start: int = 0) -
     frames = undo_fields(_from_context(pictures, start) if cut else pictures, reading.fields, reading.period)
     slack = MILLISECOND // 2  # a cut at a frame's time means that frame, however its time was rounded
     last = -1
-    for picture in frames:
+    for picture in with_neighbours(frames, reading.window[0], lambda: reading.window[1]):
         if reading.end is not None and picture.time >= reading.end - slack:
             continue  # the tracks are still being read
         if picture.time <= 0 or picture.time <= last:

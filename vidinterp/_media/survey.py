@@ -19,6 +19,7 @@ from vidinterp._media.clock import FILM_FRAME
 from vidinterp._media.combing import Verdict, judge
 from vidinterp._media.damage import Damage
 from vidinterp._media.decode import decode
+from vidinterp._media.noise import noise_level
 from vidinterp._media.picture import Picture, Siting, layout_of, planes_of
 from vidinterp._media.source import Source
 from vidinterp._media.tags import chroma_siting, flagged_order, has_side_data, orientation_of
@@ -53,6 +54,7 @@ class Survey:
     has_captions: bool = False
     verdicts: dict[bool, list[Verdict]] = field(default_factory=lambda: {True: [], False: []})  # by flag
     flagged_orders: Counter[str] = field(default_factory=Counter)
+    noise_levels: list[float] = field(default_factory=list)
     intervals: list[float] = field(default_factory=list)
     shapes: Counter[Fraction] = field(default_factory=Counter)  # by the codec's aspect
     lumas: list[Plane] = field(default_factory=list)  # a few, 8-bit, of the first picture's size
@@ -90,6 +92,8 @@ class Survey:
             lumas = [luma >> layout.depth - 8 for luma in lumas]
         flagged = [picture.frame for picture in burst if picture.frame.interlaced_frame]
         self.verdicts[len(flagged) > len(burst) / 2].append(judge(lumas))
+        if len(lumas) > 1 and (noise := noise_level(*lumas[-2:])) is not None:
+            self.noise_levels.append(noise)
         if flagged:
             self.flagged_orders[flagged_order(flagged[0])] += 1
         self.has_captions |= has_side_data(frame, SideData.A53_CC)
@@ -102,6 +106,10 @@ class Survey:
             self.intervals += [
                 (late - early) / 2 for early, late in zip(times, times[2:], strict=False) if late > early
             ]
+
+    @property
+    def noise(self) -> float:
+        return median(self.noise_levels or [0])
 
     @property
     def rate(self) -> Fraction:

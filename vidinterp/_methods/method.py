@@ -25,6 +25,32 @@ class Doubling(NamedTuple):
     as_published: bool = False  # round as the paper does, even where that darkens
 
 
+class Field(NamedTuple):
+    """Of a frame made from one field: the first of its true rows, 0 or 1. The rest are bwdif's estimates."""
+
+    luma_row: int
+    chroma_row: int | None  # None where chroma's rows do not belong to the fields in turn
+
+
+class WindowFrame(NamedTuple):
+    planes: list[Plane]  # canvases
+    field: Field | None = None
+
+
+Window = Mapping[int, WindowFrame]  # by distance in frames; 0 is the one to double, and any other may be missing
+# Returns three canvases of twice the size, which are its own and hold until the next call.
+WindowDoubler = Callable[[Window], "list[Plane]"]
+
+
+class WindowFormat(NamedTuple):
+    """The frames that a window's doubler will be given: 4:2:0, with chroma in the middle of its four pixels."""
+
+    shape: Shape
+    lead: int  # luma rows missing above the picture, of those that the first chroma row covers
+    luma_depth: int
+    depth: int  # of chroma, and of the result
+
+
 @dataclass(frozen=True)
 class Parameter:
     name: str
@@ -59,11 +85,26 @@ class Method:
     banded: bool = False  # its doubler may be given any run of a canvas's rows
     slow: bool = False  # worth a worker on every core
     model_reader: str | None = None  # "module:function" that checks a user's model file and loads it
+    # With any of these three, the builder makes a WindowDoubler, which doubles chroma too.
+    before: int = 0  # frames
+    after: int = 0
+    takes_fields: bool = False
+    then: str | None = None  # the method for any further doubling, if not this one
+    weights: tuple[str, ...] = ()  # the shipped files that it reads
     arguments: Mapping[str, Any] = field(default_factory=dict)  # for the builder, beside the parameters
 
     @property
     def settings(self) -> dict[str, Any]:
         return {**{parameter.name: parameter.default for parameter in self.parameters}, **self.arguments}
+
+    @property
+    def is_windowed(self) -> bool:
+        return bool(self.before or self.after or self.takes_fields)
+
+    def window_doubler(self, frames: WindowFormat) -> WindowDoubler:
+        assert self.builder
+        built: WindowDoubler = resolve(self.builder)(frames, **self.settings)
+        return built
 
     def doubler(self, doubling: Doubling) -> Doubler:
         assert self.builder

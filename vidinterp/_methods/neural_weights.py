@@ -8,17 +8,15 @@ the last layer also have `bias<n>` and the PReLU's `slope<n>`.
 from __future__ import annotations
 
 import math
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Plane
 from vidinterp._kernels.rounding import round_keeping_sums
+from vidinterp._methods.shipped import read_shipped
 
 FORMAT_VERSION = 1
-FOLDER = Path(__file__).with_name("data")
 INPUT_BITS = 15  # a sample is brought to this depth, with mid-grey at zero
 HEADROOM = 1.25  # above a layer's peak, before it saturates
 LARGEST_WORD = 32767
@@ -35,14 +33,11 @@ class Layer(NamedTuple):
 
 
 def read_network(name: str) -> list[Layer]:
-    with np.load(FOLDER / f"{name}.npz", allow_pickle=False) as file:
-        if file["version"] != FORMAT_VERSION:
-            raise VidinterpError(f"the weights of {name} are from another release; install vidinterp again")
-        layers: list[Layer] = []
-        while f"weight{(index := len(layers))}" in file:
-            peak = file[f"peak{index}"]
-            bias, slope = (file.get(f"{part}{index}", np.zeros_like(peak)) for part in ("bias", "slope"))
-            layers.append(Layer(file[f"weight{index}"].astype(float), bias, slope, peak))
+    arrays, layers = read_shipped(name, FORMAT_VERSION), list[Layer]()
+    while f"weight{(index := len(layers))}" in arrays:
+        peak = arrays[f"peak{index}"]
+        bias, slope = (arrays.get(f"{part}{index}", np.zeros_like(peak)) for part in ("bias", "slope"))
+        layers.append(Layer(arrays[f"weight{index}"].astype(float), bias, slope, peak))
     return layers
 
 

@@ -43,15 +43,30 @@ METHODS = {
             "neural:build",
             finish="plain",
             slow=True,
+            weights=("neural",),
             arguments={"network": "neural"},
         ),
         Method(
             "neural-hq",
-            "The best picture. A larger learned network.",
+            "Sharper still, from one frame alone. A larger learned network.",
             "neural:build",
             finish="plain",
             slow=True,
+            weights=("neural-hq",),
             arguments={"network": "neural-hq"},
+        ),
+        Method(
+            "restore",
+            "The best picture from discs and tapes. Rebuilds lines and removes noise with the frames around each.",
+            "restore.restorer:Restorer",
+            finish="plain",
+            parameters=(Parameter("denoise", 0.9, 0, 1, "the share of the noise that is removed; lower keeps grain"),),
+            slow=True,
+            before=3,
+            after=3,
+            takes_fields=True,
+            then="neural",
+            weights=("restore-fields", "restore-frames"),
         ),
         Method(
             "smooth-mean",
@@ -98,6 +113,7 @@ METHODS = {
             "Picks among the neighbours by a table that train-rank can learn from your pictures.",
             "rank:build",
             slow=True,
+            weights=("rank",),
             model_reader="rank_model:read_model",
         ),
         Method("bilinear", "Baseline. Soft."),
@@ -105,6 +121,8 @@ METHODS = {
         Method("lanczos", "Baseline. Three lobes, the sharpest of the usual scalers."),
     )
 }
+# What a reader must supply so that any method may be chosen.
+WIDEST_WINDOW = max(each.before for each in METHODS.values()), max(each.after for each in METHODS.values())
 
 
 def choose(

@@ -6,6 +6,8 @@ correction that depends on chroma alone. So no plane has to leave its own resolu
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from vidinterp._kernels.canvas import BAND_ROWS, Plane, new_canvas
@@ -45,8 +47,10 @@ def _changes_matrix(source: Layout, matrix: int) -> bool:
 
 
 class ColourConverter:
-    def __init__(self, source: Layout, matrix: int) -> None:
-        gains, offsets = level_map(source, matrix)
+    def __init__(self, source: Layout, matrix: int, shift: int = 0) -> None:
+        """`shift` is by how many bits the samples were deepened, which leaves full range short of its peak."""
+        gains, offsets = level_map(replace(source, depth=source.depth - shift), matrix)
+        offsets *= 1 << shift
         self._peak = np.float32(2**source.depth - 1)
         # Luma's correction travels as a plane of its own, with finer steps than the picture's.
         fineness, grey = 2.0 ** (CORRECTION_DEPTH - source.depth), 2.0 ** (source.depth - 1)

@@ -1,14 +1,16 @@
-"""Upscale a whole frame: colour, then luma by the method and chroma by bicubic."""
+"""Upscale a whole frame: colour, then luma by the method and chroma by bicubic, unless the method does both."""
 
 from __future__ import annotations
 
 from vidinterp._kernels.canvas import Plane
+from vidinterp._methods.method import Window
 from vidinterp._picture.colour import ColourConverter, needs_conversion
 from vidinterp._picture.enlarge import fastest_resampler
 from vidinterp._picture.layout import Layout, Sampling
-from vidinterp._picture.luma import luma_scaler
+from vidinterp._picture.luma import finish_step, luma_scaler
 from vidinterp._picture.recipe import Recipe
 from vidinterp._picture.taps import Axis, filter_taps
+from vidinterp._picture.windowed import window_doubler
 
 
 class FrameScaler:
@@ -17,13 +19,19 @@ class FrameScaler:
     def __init__(self, source: Layout, recipe: Recipe) -> None:
         output, (left, top, width, height) = recipe.output, recipe.picture
         assert output.chroma
-        self._colour = ColourConverter(source, output.matrix) if needs_conversion(source, output.matrix) else None
+        method, given_depth = recipe.method, source.depth
+        # A window's frames keep their colours until the method has parted the fields.
+        self._double = window_doubler(method, source) if method.is_windowed else None
+        source = self._double.layout if self._double else source
+        converts = needs_conversion(source, output.matrix)
+        self._colour = ColourConverter(source, output.matrix, source.depth - given_depth) if converts else None
+        luma_step = finish_step if self._double else luma_scaler
         self._steps = [
-            luma_scaler(recipe.method, recipe.sharpness, source.shapes[0], source.depth, (height, width), output.depth)
+            luma_step(method, recipe.sharpness, source.shapes[0], source.depth, (height, width), output.depth)
         ]
         if source.chroma:
             axes = map(_chroma_axis, source.shapes[0], source.chroma, (height, width), output.chroma)
-            down, across = (filter_taps("bicubic", axis) for axis in axes)
+            down, across = (filter_taps("lanczos" if self._double else "bicubic", axis) for axis in axes)
             self._steps += [fastest_resampler(source.shapes[1], down, across, source.depth, output.depth)] * 2
         chroma_steps = output.chroma[0].step, output.chroma[1].step
         self._areas = [
@@ -33,7 +41,8 @@ class FrameScaler:
         self._black = output.black
         self._needs_black = not source.chroma or (width, height) != (output.width, output.height)
 
-    def __call__(self, source: list[Plane], out: list[Plane]) -> None:
+    def __call__(self, window: Window, out: list[Plane]) -> None:
+        source = self._double(window) if self._double else window[0].planes
         if self._colour:
             self._colour(source)
         if self._needs_black:

@@ -44,7 +44,9 @@ class Orientation(NamedTuple):
                 down.mirrored(height) if self.flip_down else down,
                 across.mirrored(width) if self.flip_across else across,
             )
-        return replace(stored, width=width, height=height, chroma=chroma)
+        return replace(
+            stored, width=width, height=height, chroma=chroma, is_sideways=stored.is_sideways != self.transpose
+        )
 
 
 def cropped(layout: Layout, crop: Crop) -> tuple[Layout, list[tuple[slice, slice]]]:

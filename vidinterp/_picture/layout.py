@@ -51,6 +51,7 @@ class Layout:
     chroma: tuple[Sampling, Sampling] | None  # down, across; None for grey
     matrix: int = BT709
     full_range: bool = False
+    is_sideways: bool = False  # its rows were columns as stored
 
     @classmethod
     def for_output(cls, width: int, height: int, depth: int, steps: tuple[int, int], matrix: int) -> Layout:

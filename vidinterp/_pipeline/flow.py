@@ -86,8 +86,7 @@ class _Producer(threading.Thread):
             for picture in self._pictures(self._pass_on):
                 framing, setup = self._framings(picture)
                 slot = self._waiting(self.free_slots.get)
-                self._workers.fill(slot, setup, framing.planes(picture))
-                self._workers.submit(slot, setup)
+                self._workers.submit(slot, setup, framing.window(picture))
                 self.events.put(_Job(slot, picture.time, picture.duration))
             self._stages.decode += time.perf_counter() - began - self._waited
             self.events.put(None)

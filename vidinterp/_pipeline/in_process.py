@@ -6,25 +6,34 @@ from dataclasses import replace
 
 from vidinterp._kernels.canvas import Plane, aligned_zeros
 from vidinterp._media.picture import Picture
-from vidinterp._methods.method import Method
+from vidinterp._methods.method import Method, Window
 from vidinterp._picture.frame import FrameScaler
-from vidinterp._picture.recipe import trial
+from vidinterp._picture.layout import Layout
+from vidinterp._picture.recipe import Recipe, blank_window, trial
+from vidinterp._picture.window_memory import WindowMemory, window_bytes
 from vidinterp._pipeline.picture_plan import Framing
 
 
 class InProcess:
     def __init__(self, framing: Framing, method: Method) -> None:
-        self.framing, self._scale = framing, FrameScaler(framing.source, replace(framing.recipe, method=method))
-        self.canvases = framing.source.canvases(aligned_zeros((framing.source.canvas_bytes,), "uint8"))
+        self.framing = framing._replace(recipe=replace(framing.recipe, method=method))
+        self._scale = _Scaler(framing.source, self.framing.recipe)
 
     def __call__(self, picture: Picture, memory: Plane) -> None:
         """Writes the output in packed form."""
-        for canvas, plane in zip(self.canvases, self.framing.planes(picture), strict=True):
-            canvas[:] = plane
-        self._scale(self.canvases, self.framing.recipe.output.packed(memory))
+        self._scale(self.framing.window(picture), memory)
+
+
+class _Scaler:
+    def __init__(self, source: Layout, recipe: Recipe) -> None:
+        self._scale, self._output = FrameScaler(source, recipe), recipe.output
+        memory = aligned_zeros((window_bytes(source, recipe.method),), "uint8")
+        self._memory = WindowMemory(source, recipe.method, memory)
+
+    def __call__(self, window: Window, out: Plane) -> None:
+        self._scale(self._memory.window(self._memory.fill(window)), self._output.packed(out))
 
 
 def warm_up(method: Method, depth: int) -> None:
     source, recipe = trial(method, depth)
-    canvases, out = (aligned_zeros((size,), "uint8") for size in (source.canvas_bytes, recipe.output.packed_bytes))
-    FrameScaler(source, recipe)(source.canvases(canvases), recipe.output.packed(out))
+    _Scaler(source, recipe)(blank_window(source, method), aligned_zeros((recipe.output.packed_bytes,), "uint8"))

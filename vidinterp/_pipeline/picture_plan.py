@@ -12,6 +12,7 @@ from vidinterp._media.bars import find_bars
 from vidinterp._media.codecs import Codec, sample_format
 from vidinterp._media.picture import Picture, Siting, layout_of, planes_of
 from vidinterp._media.survey import Survey
+from vidinterp._methods.method import Field, Method, Window, WindowFrame
 from vidinterp._options import Box, Crop, Options
 from vidinterp._picture import geometry
 from vidinterp._picture.geometry import Orientation
@@ -36,6 +37,26 @@ class Framing(NamedTuple):
     def planes(self, picture: Picture) -> list[Plane]:
         planes = planes_of(picture.frame, self.stored)
         return [self.orientation.plane(plane)[part] for plane, part in zip(planes, self.parts, strict=True)]
+
+    def window(self, picture: Picture) -> Window:
+        """What the method needs of the picture and its neighbours, as views of the decoded frames."""
+        method = self.recipe.method
+        return {
+            offset: WindowFrame(self.planes(each), self._field(each) if method.takes_fields else None)
+            for offset, each in picture.window(method.before, method.after).items()
+        }
+
+    def _field(self, picture: Picture) -> Field | None:
+        """Turning and cropping change which lines are true."""
+        if (row := picture.true_row) is None:
+            return None
+        axis = int(self.orientation.transpose)
+        flipped = self.orientation.flip_across if axis else self.orientation.flip_down
+        firsts = [
+            ((count - 1 - row if flipped else row) - part[axis].start) % 2
+            for (count, _), part in zip(self.stored.shapes, self.parts, strict=True)
+        ]
+        return Field(firsts[0], firsts[1] if self.stored.chroma and self.stored.chroma[0].step == 2 else None)
 
 
 @dataclass(frozen=True)
@@ -111,7 +132,7 @@ def plan_picture(found: Survey, options: Options, codec: Codec) -> tuple[Picture
             f"the source is {found.pixel_format}, {'full' if source.full_range else 'limited'} range",
         ),
     ]
-    warnings = only_resampled((source.width, source.height), size)
+    warnings = only_resampled((source.width, source.height), size, options.method)
     if output.depth == 8 < source.depth and (codec.keeps_depth or found.transfer in HDR_TRANSFERS):
         warnings.append(
             f"{codec.name} is written in 8 bits here; use --codec hevc or av1 to keep {min(source.depth, 10)}"
@@ -119,9 +140,13 @@ def plan_picture(found: Survey, options: Options, codec: Codec) -> tuple[Picture
     return plan, decisions, warnings
 
 
-def only_resampled(source: tuple[int, int], size: tuple[int, int]) -> list[str]:
+def only_resampled(source: tuple[int, int], size: tuple[int, int], method: Method) -> list[str]:
     is_larger = size[0] > source[0] or size[1] > source[1]
-    return [] if is_larger else ["the source is already {}x{}, so it is only resampled".format(*source)]
+    return (
+        []
+        if is_larger or method.is_windowed
+        else ["the source is already {}x{}, so it is only resampled".format(*source)]
+    )
 
 
 def plan_crop(options: Options, lumas: list[Plane], black: int, size: tuple[int, int]) -> tuple[Crop, Decision]:

@@ -19,6 +19,7 @@ from vidinterp._media.survey import Survey, survey
 from vidinterp._media.ticks import SECOND, clock_time, to_ticks
 from vidinterp._media.tracks import KEEP_SOURCE, USE_MKV, Track, losses, needs_mkv, plan_tracks
 from vidinterp._media.writer import holds
+from vidinterp._methods.table import WIDEST_WINDOW
 from vidinterp._options import STANDARD_STREAM, Options
 from vidinterp._picture.layout import BT709, UNSPECIFIED
 from vidinterp._pipeline.decisions import Decision
@@ -44,6 +45,7 @@ class Plan:
     seconds: float | None  # a hint for progress
     decisions: tuple[Decision, ...]
     warnings: tuple[str, ...]
+    noise: float  # the source's, in levels
 
     @property
     def size(self) -> tuple[int, int]:
@@ -94,7 +96,13 @@ def make_plan(source: Source, output: Path | None, options: Options, found: Surv
     found = found or survey_for(source, options)
     fields, rate, field_decision = plan_fields(found, options.deinterlace)
     reading = Reading(
-        _origin(source, found) + start, start > 0, end, round(SECOND / found.rate), fields, found.first_time
+        _origin(source, found) + start,
+        start > 0,
+        end,
+        round(SECOND / found.rate),
+        fields,
+        found.first_time,
+        WIDEST_WINDOW,
     )
     picture, picture_decisions, warnings = plan_picture(found, options, codec)
     tracks = plan_tracks(source, container, cut=bool(start or end))
@@ -124,7 +132,19 @@ def make_plan(source: Source, output: Path | None, options: Options, found: Surv
     declared = (source.container.duration or 0) * SECOND // av.time_base - start
     seconds = min((length / SECOND for length in (declared, end or 0) if length > 0), default=None)
     named = None if output == STANDARD_STREAM else output
-    return Plan(source.paths, named, container, reading, picture, encoding, tracks, seconds, decisions, tuple(warnings))
+    return Plan(
+        source.paths,
+        named,
+        container,
+        reading,
+        picture,
+        encoding,
+        tracks,
+        seconds,
+        decisions,
+        tuple(warnings),
+        found.noise,
+    )
 
 
 def _origin(source: Source, found: Survey) -> int:

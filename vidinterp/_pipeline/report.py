@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,6 +24,7 @@ class Report:
     stages: dict[str, float]  # busy seconds of decode, upscale (for each worker) and encode
     limited_by: str
     warnings: list[str]
+    advice: list[str] = field(default_factory=list)  # how the picture could be better
 
 
 class Observer:

@@ -29,6 +29,8 @@ from vidinterp._pipeline.plan import Plan
 from vidinterp._pipeline.report import Observer, Report
 from vidinterp._pipeline.workers import Workers
 
+NOISY = 1.5  # levels
+
 
 class Run:
     """The running totals of one output, and the report that they become."""
@@ -81,7 +83,15 @@ class Run:
             stages=stages,
             limited_by=max(stages, key=lambda stage: stages[stage]),
             warnings=self.warnings + self.damage.warnings(),
+            advice=self._advice(),
         )
+
+    def _advice(self) -> list[str]:
+        faults = {"interlaced": self.plan.reading.fields.usual in ("field", "frame"), "noisy": self.plan.noise > NOISY}
+        found = " and ".join(fault for fault, is_there in faults.items() if is_there)
+        if not found or self.plan.picture.recipe.method.takes_fields:
+            return []
+        return [f"the source is {found}; `-m restore` is slower and gives a cleaner picture"]
 
 
 @contextlib.contextmanager

@@ -53,7 +53,7 @@ def plan_still(path: Path, output: Path | None, options: Options) -> StillPlan:
         size = geometry.fit(pixel_aspect * columns / rows, options.box)
         frame = geometry.turned(pixel_aspect * columns / rows, options.box) if options.pad else size
     geometry.refuse_oversize("the output", *frame, "ask for a smaller --scale")
-    encoder, warnings = ENCODERS[output.suffix.lower()], only_resampled((columns, rows), size)
+    encoder, warnings = ENCODERS[output.suffix.lower()], only_resampled((columns, rows), size, options.method)
     lost = {
         "transparency, so it is flattened onto white": encoder == "mjpeg" and channels % 2 == 0,
         "16 bits": encoder == "mjpeg" and still.pixels.itemsize == 2,

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from typing import Self
 
 import cloudpickle
-import numpy as np
 
 from vidinterp._errors import VidinterpError, reason
 from vidinterp._kernels.canvas import Plane
-from vidinterp._methods.method import Method
+from vidinterp._methods.method import Method, Window
 from vidinterp._picture.layout import Layout
-from vidinterp._picture.recipe import Recipe, trial
+from vidinterp._picture.recipe import Recipe, blank_window, trial
+from vidinterp._picture.window_memory import WindowMemory, window_bytes
 from vidinterp._pipeline.arena import Arena, Block
 from vidinterp._pipeline.child import Child, Gone
 
@@ -37,7 +37,7 @@ class Setup:
     """A source layout and a recipe, serialised once for all the frames that share them."""
 
     def __init__(self, source: Layout, recipe: Recipe) -> None:
-        self.source, self.output = source, recipe.output
+        self.source, self.method, self.output = source, recipe.method, recipe.output
         try:
             self.message: bytes = cloudpickle.dumps((source, recipe))
         except Exception as error:
@@ -53,8 +53,8 @@ class Slot:
     source: Block | None = None
     out: Block | None = None
     worker: int = 0
-    layout: Layout | None = None
-    canvases: tuple[Plane, ...] = ()
+    setup: Setup | None = None
+    memory: WindowMemory | None = None
 
 
 class Workers:
@@ -80,13 +80,20 @@ class Workers:
         except OSError as error:
             raise VidinterpError(f"cannot start a worker ({reason(error)}); use fewer --workers") from error
 
-    def fill(self, slot: Slot, setup: Setup, planes: list[Plane]) -> None:
-        if slot.layout is not setup.source:
-            slot.source = self._at_least(slot.source, setup.source.canvas_bytes)
-            slot.layout, slot.canvases = setup.source, tuple(setup.source.canvases(self.arena[slot.source]))
-        slot.out = self._at_least(slot.out, setup.output.packed_bytes)
-        for canvas, plane in zip(slot.canvases, planes, strict=True):
-            canvas[:] = plane
+    def submit(self, slot: Slot, setup: Setup, window: Window) -> None:
+        if slot.setup is not setup or not slot.memory:
+            slot.source = self._at_least(slot.source, window_bytes(setup.source, setup.method))
+            slot.out = self._at_least(slot.out, setup.output.packed_bytes)
+            slot.setup, slot.memory = setup, WindowMemory(setup.source, setup.method, self.arena[slot.source])
+        contents = slot.memory.fill(window)
+        slot.worker, self._turn = self._turn, (self._turn + 1) % self.count
+        known, self._setups[slot.worker] = self._setups[slot.worker], setup
+        try:
+            self._children[slot.worker].send(
+                (None if known is setup else setup.message, slot.source, contents, slot.out)
+            )
+        except Gone:
+            raise self._lost(slot.worker) from None
 
     def _at_least(self, block: Block | None, size: int) -> Block:
         if block and block.size >= size:
@@ -95,14 +102,6 @@ class Workers:
         if block:
             self.arena.release(block)
         return larger
-
-    def submit(self, slot: Slot, setup: Setup) -> None:
-        slot.worker, self._turn = self._turn, (self._turn + 1) % self.count
-        known, self._setups[slot.worker] = self._setups[slot.worker], setup
-        try:
-            self._children[slot.worker].send((None if known is setup else setup.message, slot.source, slot.out))
-        except Gone:
-            raise self._lost(slot.worker) from None
 
     def wait(self, slot: Slot) -> tuple[Plane, float]:
         """The finished frame's memory and the seconds it took. Wait in the order of submission."""
@@ -120,8 +119,7 @@ class Workers:
         """Have each worker load the method's kernels, one after another, so that only the first compiles."""
         setup, slot = Setup(*trial(method, depth)), self.slots[0]
         for _ in range(self.count):
-            self.fill(slot, setup, [np.zeros(shape, np.uint8) for shape in setup.source.shapes])
-            self.submit(slot, setup)
+            self.submit(slot, setup, blank_window(setup.source, method))
             self.wait(slot)
 
     def _lost(self, worker: int) -> VidinterpError:

@@ -1,0 +1,1 @@
+"""Train `restore`: python -m training.restore FOLDER..."""

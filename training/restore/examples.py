@@ -1,0 +1,98 @@
+"""Spoiled shots as the product measures them, beside what the network should answer, kept in files."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from training.restore.shots import COLUMNS, FRAMES, ROWS, Library, Random
+from training.restore.spoil import Spoiled, spoil
+from vidinterp._kernels.canvas import as_canvas
+from vidinterp._methods.restore import features
+from vidinterp._methods.restore.evidence import OFFSETS, TRAITS, Evidence, Neighbour
+from vidinterp._methods.restore.frame import Frame
+from vidinterp._picture.taps import TAP_BITS, Axis, filter_taps
+
+SIDE = 56  # blocks kept of each frame
+ANSWERS = 16 + 8 + 4  # corrections to luma and chroma, and the noise in the block's own luma
+EXAMPLE = np.dtype(
+    [
+        ("own", np.float16, (features.OWN, SIDE, SIDE)),
+        ("theirs", np.float16, (len(OFFSETS), features.THEIRS, SIDE, SIDE)),
+        ("answer", np.float16, (ANSWERS, SIDE, SIDE)),
+        ("present", np.float32, len(OFFSETS)),
+        ("traits", np.float32, TRAITS),
+    ]
+)
+SHOTS_PER_FILE, FRAMES_PER_SHOT = 80, 3
+
+
+def write_examples(path: Path, library: Library, seed: list[int], *, fields: bool) -> None:
+    rng, shape = np.random.default_rng(seed), (ROWS // 2, COLUMNS // 2)
+    frames = [Frame(shape) for _ in range(len(OFFSETS) + 1)]
+    evidence, examples = Evidence(frames[0]), np.zeros(SHOTS_PER_FILE * FRAMES_PER_SHOT, EXAMPLE)
+    places: Iterator[np.void] = iter(examples)
+    for _ in range(SHOTS_PER_FILE):
+        spoiled = spoil(library.shot(rng), rng, fields=fields)
+        odds = np.where(np.abs(np.arange(FRAMES) - FRAMES / 2 + 0.5) < 2, 12, 1)
+        for index in rng.choice(FRAMES, FRAMES_PER_SHOT, replace=False, p=odds / odds.sum()):
+            _measure(spoiled, int(index), frames, evidence, rng, next(places), fields=fields)
+    with path.with_suffix(".part").open("wb") as file:
+        np.save(file, examples)
+    path.with_suffix(".part").replace(path)
+
+
+def _measure(
+    spoiled: Spoiled, index: int, frames: list[Frame], evidence: Evidence, rng: Random, out: np.void, *, fields: bool
+) -> None:
+    flipped = fields and (spoiled.first_row + index) % 2 == 1
+    pace = 2 if fields and rng.random() < 0.04 else 1  # one frame for each pair of fields
+    alone = rng.random() < (0.02 if fields else 0.08)
+    window = {}
+    for offset, frame in zip((0, *OFFSETS), frames, strict=True):
+        if 0 <= index + pace * offset < FRAMES and not (alone and offset):
+            luma, *chroma = (each[index + pace * offset] for each in spoiled.planes)
+            if spoiled.steps != (2, 2):
+                chroma = [_resized(each, frame.chroma.shape[1:]).clip(0, 255) for each in chroma]
+            planes = [as_canvas(each.astype(np.float32)) for each in (luma, *chroma)]
+            frame.fill(planes, (8, 8), 0, flipped=flipped)
+            window[offset] = Neighbour(frame, fields and pace * offset % 2 == 1)
+    own = window.pop(0).frame
+    chroma_row = 0 if fields and spoiled.steps[0] == 2 else None
+    evidence.gather(own, window, is_field=fields, chroma_row=chroma_row)
+    upright = np.s_[:: -1 if flipped else 1]
+    errors = [
+        truth[index][upright] - _resized(plane, truth.shape[1:])
+        for truth, plane in zip(spoiled.truth, own.planes, strict=True)
+    ]
+    noise = own.luma - spoiled.noiseless[index][upright]
+    if fields:  # the other lines hold bwdif's errors too, which nobody wants back
+        noise[1::2] = noise[::2]
+    answer = np.concatenate([_in_blocks(each, len(each) // len(own.chroma[0])) for each in (*errors, noise)])
+    top, left = (rng.integers(side - SIDE + 1) for side in answer.shape[1:])
+    part = np.s_[..., top : top + SIDE, left : left + SIDE]
+    out["own"], out["answer"], out["traits"] = evidence.own[part], answer[part], evidence.traits
+    out["present"] = evidence.present
+    out["theirs"][evidence.present] = evidence.theirs[part][evidence.present]
+
+
+@functools.cache
+def _bicubic(length: int, wanted: int) -> np.ndarray:
+    """The product's, as a matrix."""
+    starts, weights = filter_taps("bicubic", Axis.spanning(length, wanted))
+    matrix = np.zeros((wanted, length), np.float32)
+    sources = (starts[:, None] + np.arange(weights.shape[1])).clip(0, length - 1)
+    np.add.at(matrix, (np.arange(wanted)[:, None], sources), weights / (1 << TAP_BITS))
+    return matrix
+
+
+def _resized(plane: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return _bicubic(len(plane), shape[0]) @ plane.astype(np.float32) @ _bicubic(plane.shape[1], shape[1]).T
+
+
+def _in_blocks(plane: np.ndarray, side: int) -> np.ndarray:
+    rows, columns = len(plane) // side, plane.shape[1] // side
+    return plane.reshape(rows, side, columns, side).transpose(1, 3, 0, 2).reshape(-1, rows, columns)

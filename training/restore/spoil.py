@@ -1,0 +1,171 @@
+"""Halve a shot and spoil it at random, as discs, broadcasts, film grain and tapes do."""
+
+from __future__ import annotations
+
+import functools
+from fractions import Fraction
+from typing import NamedTuple
+
+import av
+import cv2
+import numpy as np
+
+from training.restore.shots import Random, Shot
+from vidinterp._media.graph import filtered
+
+Planes = list[np.ndarray]  # Y, Cb and Cr, each frames x rows x columns
+STEPS = {"yuv420p": (2, 2), "yuv422p": (1, 2), "yuv411p": (1, 4)}
+# The shares of clean digital video, of grain, and of tape: for whole frames, then for fields.
+KINDS = {False: (0.55, 0.35, 0.1), True: (0.45, 0.13, 0.42)}
+SCALERS = {"cubic": 0.62, "lanczos": 0.2, "area": 0.08, "bilinear": 0.05, "soft": 0.05}
+
+
+class Spoiled(NamedTuple):
+    truth: Planes  # 4:2:0 at twice the size
+    planes: Planes  # as decoded; fields have been through bwdif, a frame for each
+    noiseless: np.ndarray  # the small luma without noise and codec
+    steps: tuple[int, int]  # of chroma
+    first_row: int  # the true lines of the first frame
+
+
+def spoil(shot: Shot, rng: Random, *, fields: bool) -> Spoiled:
+    truth = [np.ascontiguousarray(shot[..., 0])]
+    truth += [_resampled(shot[..., index], (2, 2), "cubic", -0.5) for index in (1, 2)]
+    kind = rng.choice(["digital", "grain", "tape"], p=KINDS[fields])
+    layout = str(rng.choice(list(STEPS), p=[0.6, 0.28, 0.12] if kind == "tape" else [0.9, 0.05, 0.05]))
+    scaler, lobe = rng.choice(list(SCALERS), p=list(SCALERS.values())), round(rng.uniform(-0.75, -0.45), 2)
+    steps = STEPS[layout]
+    clean = [_resampled(truth[0], (2, 2), scaler, lobe), *(_resampled(each, steps, scaler, lobe) for each in truth[1:])]
+    misplaced = np.float32(rng.uniform(-0.5, 0.5) / steps[1])  # many tools get chroma's siting wrong
+    clean[1:] = [each + misplaced * np.gradient(each, axis=2) for each in clean[1:]]
+    if fields and rng.random() < 0.85:  # against twitter
+        share = rng.triangular(0, 0.1, 0.22)
+        clean = [_filtered(each, np.float32([[share], [1 - 2 * share], [share]])) for each in clean]
+    if kind == "tape":
+        clean = _through_tape(clean, steps, rng)
+    elif rng.random() < 0.05:
+        clean[0] = _with_halos(clean[0], rng)
+    noisy = [each + noise for each, noise in zip(clean, _noise(clean, kind, rng), strict=True)]
+    first_row = int(rng.integers(2))
+    frames = [
+        _as_frame(planes, layout)
+        for planes in zip(*(_woven(p, first_row) if fields else p for p in noisy), strict=True)
+    ]
+    if rng.random() < (0.4 if kind == "tape" else 0.86):
+        frames = _compressed(frames, rng, fields=fields)
+    if fields:
+        for index, frame in enumerate(frames):
+            frame.pts = index
+        frames = list(filtered(frames, [("bwdif", {"mode": "send_field", "parity": "bff" if first_row else "tff"})]))
+    planes = [np.stack([_view(frame.planes[index]) for frame in frames]) for index in range(3)]
+    return Spoiled(truth, planes, clean[0], steps, first_row)
+
+
+@functools.cache
+def _taps(length: int, step: int, scaler: str, lobe: float) -> np.ndarray:
+    x = np.abs(np.arange(-12, length + 12) - (np.arange(length // step)[:, None] + 0.5) * step + 0.5) / step
+    if scaler == "cubic":
+        weights = np.where(x < 1, ((lobe + 2) * x - lobe - 3) * x * x + 1, lobe * (((x - 5) * x + 8) * x - 4) * (x < 2))
+    elif scaler == "lanczos":
+        weights = np.sinc(x) * np.sinc(x / 3) * (x < 3)
+    else:
+        weights = {"area": x < 0.5, "bilinear": (1 - x).clip(0), "soft": np.exp(-((x / lobe) ** 2))}[scaler] * 1.0
+    weights[:, 12], weights[:, -13] = weights[:, :13].sum(1), weights[:, -13:].sum(1)
+    weights = weights[:, 12:-12] / weights[:, 12:-12].sum(1, keepdims=True)
+    return np.where(np.abs(weights) < 1e-9, 0, weights).astype(np.float32)
+
+
+def _resampled(planes: np.ndarray, steps: tuple[int, int], scaler: str, lobe: float) -> np.ndarray:
+    down, across = (_taps(side, step, scaler, lobe) for side, step in zip(planes.shape[1:], steps, strict=True))
+    planes = np.ascontiguousarray(planes) @ across.T
+    return down @ planes if steps[0] > 1 else planes
+
+
+def _filtered(planes: np.ndarray, kernel: np.ndarray) -> np.ndarray:
+    return np.stack([cv2.filter2D(plane, -1, kernel) for plane in planes])
+
+
+def _gaussian(sigma: float, shift: float = 0) -> np.ndarray:
+    taps = np.exp(-(((np.arange(-8, 9) + shift) / max(sigma, 0.05)) ** 2) / 2)
+    return (taps / taps.sum()).astype(np.float32)[None]
+
+
+def _with_halos(luma: np.ndarray, rng: Random) -> np.ndarray:
+    return luma + np.float32(rng.uniform(0.2, 0.9)) * (luma - _filtered(luma, _gaussian(rng.uniform(1, 2.2))))
+
+
+def _through_tape(planes: Planes, steps: tuple[int, int], rng: Random) -> Planes:
+    luma = _filtered(planes[0], _gaussian(rng.triangular(0.4, 1, 1.7)))
+    late = rng.uniform(-0.5, 2) * (rng.random() < 0.15) / steps[1]
+    smear = _gaussian(rng.triangular(1.2, 3, 5.5) / steps[1], late)
+    planes = [_with_halos(luma, rng) if rng.random() < 0.15 else luma, *(_filtered(each, smear) for each in planes[1:])]
+    if rng.random() < 0.2:  # each line begins a little early or late
+        jitter = rng.normal(0, rng.uniform(0.05, 0.35), (*luma.shape[:2], 1)).astype(np.float32)
+        planes[0] = planes[0] + jitter * np.gradient(planes[0], axis=2)
+    return planes
+
+
+def _noise(planes: Planes, kind: str, rng: Random) -> Planes:
+    if kind == "digital" and rng.random() < 0.8:
+        return [np.zeros_like(each) for each in planes]
+    level = rng.uniform(0.3, 1.2) if kind == "digital" else rng.triangular(0.8, 3, 8.5)
+    if kind == "tape":
+        colour, streak = rng.uniform(0.3, 1.4), rng.uniform(0.4, 1.4)
+        widths = [(0, streak), *[(rng.choice([0, 0, 0.6]), rng.uniform(0.8, 3))] * 2]
+    else:
+        colour, size = rng.uniform(0, 0.9), rng.choice([0, rng.uniform(0.3, 0.8)], p=[0.55, 0.45])
+        widths = [(size, size)] * 3
+    noises = []
+    for plane, (down, across), share in zip(planes, widths, (1, colour, colour), strict=True):
+        white = rng.standard_normal(plane.shape, np.float32)
+        noise = np.stack([cv2.sepFilter2D(each, -1, _gaussian(across), _gaussian(down)) for each in white])
+        noises.append(noise * np.float32(level * share / noise.std()))
+    if rng.random() < 0.25:  # as from a sensor or a negative, it depends on the light
+        noises[0] *= np.interp(planes[0], [16, 110, 235], rng.uniform(0.5, 1.3, 3)).astype(np.float32)
+    return noises
+
+
+def _woven(planes: np.ndarray, first_row: int) -> np.ndarray:
+    woven = planes[::2].copy()
+    woven[:, 1 - first_row :: 2] = planes[1::2, 1 - first_row :: 2]
+    return woven
+
+
+def _view(plane: av.video.plane.VideoPlane) -> np.ndarray:
+    return np.frombuffer(memoryview(plane), np.uint8).reshape(plane.height, -1)[:, : plane.width]
+
+
+def _as_frame(planes: tuple[np.ndarray, ...], layout: str) -> av.VideoFrame:
+    frame = av.VideoFrame(planes[0].shape[1], planes[0].shape[0], layout)
+    for target, plane in zip(frame.planes, planes, strict=True):
+        _view(target)[:] = np.rint(plane).clip(0, 255)
+    return frame
+
+
+def _compressed(frames: list[av.VideoFrame], rng: Random, *, fields: bool) -> list[av.VideoFrame]:
+    layout = frames[0].format.name
+    if layout == "yuv411p":  # only DV has it, at sizes larger than a shot's
+        return frames
+    codec = rng.choice(
+        ["mpeg2video", "libx264", "mpeg4"], p=[0.7, 0.22, 0.08] if layout == "yuv420p" else [0.8, 0.2, 0]
+    )
+    encoder = av.CodecContext.create(str(codec), "w")
+    assert isinstance(encoder, av.VideoCodecContext)
+    encoder.width, encoder.height, encoder.pix_fmt = frames[0].width, frames[0].height, layout
+    encoder.time_base, encoder.thread_count = Fraction(1, 25), 1
+    encoder.gop_size = int(rng.choice([1, 3, 6, 12], p=[0.08, 0.07, 0.25, 0.6]))
+    encoder.max_b_frames = int(rng.choice([0, 2], p=[0.25, 0.75])) if encoder.gop_size > 1 else 0
+    options = {"flags": "+ildct+ilme"} if fields else {}
+    if codec == "libx264":
+        options |= {"crf": f"{rng.triangular(13, 20, 32):.1f}", "preset": "veryfast"}
+    else:
+        quantiser = str(int(2.3 * 5.5 ** (rng.random() ** 1.7)))
+        options |= {"qmin": quantiser, "qmax": quantiser}
+    encoder.options = options
+    for index, frame in enumerate(frames):
+        frame.pts = index
+    packets = [packet for frame in [*frames, None] for packet in encoder.encode(frame)]
+    decoder = av.CodecContext.create("h264" if codec == "libx264" else str(codec), "r")
+    assert isinstance(decoder, av.VideoCodecContext)
+    decoder.thread_count = 1
+    return [frame for packet in [*packets, None] for frame in decoder.decode(packet)]

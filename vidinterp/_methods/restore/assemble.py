@@ -1,0 +1,116 @@
+"""From the network's answers to doubled planes: a bicubic doubling, and the corrections on top of it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vidinterp._kernels.canvas import Plane, new_canvas
+from vidinterp._kernels.jit import inline, kernel
+from vidinterp._kernels.margins import extend_edges
+from vidinterp._kernels.vectors import (
+    LANES_32,
+    Vector,
+    absolute,
+    load,
+    load_alternating,
+    load_four,
+    load_two,
+    maximum,
+    minimum,
+    multiply_add,
+    peek,
+    splat,
+    store,
+    store_alternating,
+)
+from vidinterp._methods.restore.frame import Frame
+from vidinterp._methods.restore.network import CHANNELS
+
+# A block's answers: 4x4 for luma, 2x2 for each chroma plane, and the noise in its own 2x2 pixels.
+BLUE, RED, NOISE = 16, 20, 24
+CUBIC = -3 / 128, 29 / 128, 111 / 128, -9 / 128  # Catmull-Rom, a quarter before the third sample
+FULL_TRUST = 1 / 16  # levels of detail around a block, below which its corrections fade out
+
+
+class Assembler:
+    def __init__(self, like: Frame) -> None:
+        rows, columns = like.luma.shape
+        self._corrections = [new_canvas((2 * len(each), 2 * each.shape[1]), np.float32) for each in like.planes]
+        self._grainy, self._trust = new_canvas((rows, columns), np.float32), new_canvas((rows // 2, columns // 2), "f")
+        self._row = new_canvas((2, columns), np.float32)
+
+    def __call__(
+        self, own: Frame, inputs: Plane, answers: Plane, grain: float, depth: int, flipped: bool, out: list[Plane]
+    ) -> None:
+        """`grain` is the share of the noise to keep. `out` are canvases twice the size of the frame's planes."""
+        _measure_detail(inputs, self._trust)
+        extend_edges(self._trust)
+        _unpack(answers, self._trust, own.luma, np.float32(grain), self._grainy, *self._corrections)
+        extend_edges(self._grainy)
+        for plane, correction, target in zip([self._grainy, *own.chroma], self._corrections, out, strict=True):
+            _double(plane, correction, depth, flipped, self._row, target)
+
+
+@kernel
+def _measure_detail(inputs: Plane, out: Plane) -> None:
+    """Flat areas, such as black bars, must keep their level exactly. The frame's first six inputs are zero there."""
+    for y in range(out.shape[0]):
+        for x in range(0, out.shape[1], LANES_32):
+            total = splat(0, np.float32)
+            for index in range(6):
+                total += absolute(load(inputs[index], y, x, np.float32))
+            store(out, y, x, total)
+
+
+@inline
+def _put_square(answers: Plane, y: int, x: int, channel: int, share: np.float32, out: Plane) -> None:
+    for row in range(2):
+        store(out, 2 * y + row, 2 * x, load_two(answers, y, x * CHANNELS + channel + 2 * row) * share)
+
+
+@kernel
+def _unpack(
+    answers: Plane, detail: Plane, own: Plane, grain: np.float32, grainy: Plane, luma: Plane, blue: Plane, red: Plane
+) -> None:
+    for y in range(detail.shape[0]):
+        for x in range(detail.shape[1]):
+            around = peek(detail, y - 1, x - 1) + peek(detail, y - 1, x + 1) + peek(detail, y, x)
+            around += peek(detail, y + 1, x - 1) + peek(detail, y + 1, x + 1)
+            trust = min(around * np.float32(1 / FULL_TRUST), np.float32(1))
+            for row in range(4):
+                store(luma, 4 * y + row, 4 * x, load_four(answers, y, x * CHANNELS + 4 * row) * trust)
+            _put_square(answers, y, x, BLUE, trust, blue)
+            _put_square(answers, y, x, RED, trust, red)
+            _put_square(answers, y, x, NOISE, trust * grain, grainy)
+        for row in range(2 * y, 2 * y + 2):
+            for x in range(0, own.shape[1], LANES_32):
+                store(grainy, row, x, load(grainy, row, x, np.float32) + load(own, row, x, np.float32))
+
+
+@inline
+def _cubic(far: Vector, before: Vector, nearest: Vector, after: Vector) -> Vector:
+    return multiply_add(
+        far, CUBIC[0], multiply_add(before, CUBIC[1], multiply_add(after, CUBIC[3], nearest * CUBIC[2]))
+    )
+
+
+@kernel
+def _double(plane: Plane, correction: Plane, depth: int, flipped: bool, scratch: Plane, out: Plane) -> None:
+    unit, peak = np.float32(1 << depth - 8), np.float32((1 << depth) - 1)
+    for y in range(out.shape[0]):
+        row, side = y // 2, 1 if y % 2 else -1
+        for x in range(-LANES_32, plane.shape[1] + 2, LANES_32):
+            far, before = load(plane, row + 2 * side, x, np.float32), load(plane, row + side, x, np.float32)
+            store(
+                scratch,
+                0,
+                x,
+                _cubic(far, before, load(plane, row, x, np.float32), load(plane, row - side, x, np.float32)),
+            )
+        for x in range(0, plane.shape[1], LANES_32):
+            a, b = load(scratch, 0, x - 2, np.float32), load(scratch, 0, x - 1, np.float32)
+            c, d = load(scratch, 0, x, np.float32), load(scratch, 0, x + 1, np.float32)
+            even, odd = load_alternating(correction, y, 2 * x)
+            even, odd = even + _cubic(a, b, c, d), odd + _cubic(load(scratch, 0, x + 2, np.float32), d, c, b)
+            even, odd = minimum(maximum(even * unit, 0), peak), minimum(maximum(odd * unit, 0), peak)
+            store_alternating(out, len(out) - 1 - y if flipped else y, 2 * x, even, odd)

@@ -1,0 +1,55 @@
+"""The files of `restore`'s two networks, one for fields and one for whole frames.
+
+Format 1 is a NumPy .npz archive of `version` and the arrays named below, in 8-bit levels.
+Matrices have a row for each output.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vidinterp._kernels.canvas import Plane
+from vidinterp._methods.shipped import read_shipped
+
+FORMAT_VERSION = 1
+
+
+class Tuning(NamedTuple):
+    """The part of the weights that follows a frame's traits."""
+
+    gate_bias: Plane
+    first_gain: Plane
+    first_bias: Plane
+    biases: Plane  # a row for each middle layer
+    last_gain: Plane
+
+
+class Weights(NamedTuple):
+    judge_in: Plane  # the judge turns a frame's traits into a Tuning
+    judge_bias: Plane
+    judge_out: Plane
+    usual: Plane
+    gate_theirs: Plane  # the gate's hidden layer: from a neighbour's planes,
+    gate_own: Plane  # from the frame's own,
+    gate_distance: Plane  # and a bias for each distance in frames
+    gate_out: Plane
+    gate_bias: Plane
+    first: Plane  # 1x1
+    layers: Plane  # residual 3x3 layers: layer, output, input, row, column
+    slopes: Plane  # of their PReLUs
+    last: Plane  # 3x3
+
+    def tuning(self, traits: Plane) -> Tuning:
+        # Summed in double precision, so that the BLAS at hand does not show in the pixels.
+        judged = np.maximum(self.judge_in @ traits.astype(float) + self.judge_bias, 0)
+        values = (self.judge_out @ judged + self.usual).astype(np.float32)
+        gate, rest = np.split(values, [len(self.gate_theirs)])
+        first_gain, first_bias, *biases, last_gain = rest.reshape(-1, len(self.first))
+        return Tuning(gate, 1 + first_gain, first_bias, np.array(biases), 1 + last_gain)
+
+
+def read_weights(name: str) -> Weights:
+    arrays = read_shipped(name, FORMAT_VERSION)
+    return Weights(*(np.ascontiguousarray(arrays[part]) for part in Weights._fields))
