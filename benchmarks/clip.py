@@ -7,8 +7,8 @@ from pathlib import Path
 
 from vidinterp._measure.made_clip import write_clip
 from vidinterp._options import parse_options
-from vidinterp._pipeline.job import prepare
-from vidinterp._pipeline.plan import Plan
+from vidinterp._planning.job import prepare
+from vidinterp._planning.plan import Plan
 
 
 def planned_clip(folder: Path, seconds: float, output: str) -> Plan:

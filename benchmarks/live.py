@@ -8,7 +8,7 @@ import subprocess
 
 from benchmarks.clip import vidinterp
 from benchmarks.tables import table
-from tests.live import live_stream
+from tests.support.live import live_stream
 
 CASES = [("median", 20, ()), ("median", 20, ("--no-window",)), ("neural", 10, ()), ("nledi", 5, ()), ("nledi", 20, ())]
 

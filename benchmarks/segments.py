@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.clip import planned_clip, vidinterp
 from benchmarks.tables import table
 from benchmarks.turns import in_turns
-from tests.dask_processes import dask_cluster
+from tests.support.dask_processes import dask_cluster
 from vidinterp._measure.whole_runs import timed
 
 FIVE_MINUTES, TWELVE_SEGMENTS = 300, 100

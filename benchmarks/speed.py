@@ -21,7 +21,7 @@ from vidinterp._measure.whole_runs import timed
 from vidinterp._media.picture import Picture
 from vidinterp._methods.neural_weights import read_network
 from vidinterp._methods.table import METHODS
-from vidinterp._pipeline.plan import Plan
+from vidinterp._planning.plan import Plan
 
 ONNX = "ONNX Runtime"
 LOOPS = 400
@@ -94,7 +94,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         plan = planned_clip(Path(folder), 2, "out.y4m")
         picture, methods = sample_picture(plan), list(METHODS.values())
-        luma = np.ascontiguousarray(plan.picture.framing(picture).planes(picture)[0])
+        luma = np.ascontiguousarray(plan.picture.mapping(picture).planes(picture)[0])
         calls = {
             "kernel": kernel_calls(plan, picture, methods) | {ONNX: onnx_call(luma)},
             "frame": frame_calls(plan, picture, methods),

@@ -1,16 +1,15 @@
+import contextlib
 import os
 import shutil
 import subprocess
-import time
+from unittest import mock
 
 import pytest
 
-from tests import clips
-from vidinterp._options import parse_options
-from vidinterp._pipeline.job import prepare
-from vidinterp._pipeline.report import Observer
-from vidinterp._pipeline.run import Run, run_whole
-from vidinterp._pipeline.workers import Workers
+import vidinterp
+from tests.support import clips
+from vidinterp import _api
+from vidinterp._workers.pool import Workers
 
 
 @pytest.fixture(scope="session")
@@ -25,12 +24,9 @@ def convert(workers, tmp_path):
 
     def upscale(source, name="out.mkv", **keywords):
         defaults = {"scale": None if "size" in keywords else 2, "codec": "ffv1" if name == "out.mkv" else None}
-        options = parse_options(**{"overwrite": True, **defaults, **keywords})
         workers.revive()
-        opened, plan = prepare(source, name and tmp_path / name, options)
-        with opened:
-            run_whole(run := Run(plan, options, Observer(), time.perf_counter()), opened, workers)
-        return run.report(1)
+        with mock.patch.object(_api, "Workers", return_value=contextlib.nullcontext(workers)):
+            return vidinterp.upscale(source, name and tmp_path / name, **{"overwrite": True, **defaults, **keywords})
 
     return upscale
 

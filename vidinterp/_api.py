@@ -9,20 +9,20 @@ from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
 
-from vidinterp._batch.state import sweep
 from vidinterp._methods.method import Method
 from vidinterp._methods.table import DEFAULT_METHOD
 from vidinterp._options import (
     DEFAULT_CROP,
     DEFAULT_DEINTERLACE,
     DEFAULT_SHARPNESS,
-    STANDARD_STREAM,
     Options,
     is_still,
+    is_y4m,
     parse_options,
 )
 from vidinterp._pipeline.report import Observer, Report
-from vidinterp._pipeline.workers import Workers, default_workers
+from vidinterp._segments.state import sweep
+from vidinterp._workers.pool import Workers, default_workers
 
 
 def upscale(
@@ -58,9 +58,29 @@ def upscale(
 
     >>> upscale("holiday.vob", "holiday.mp4", method="neural", size="720p").fps  # doctest: +SKIP
     """
-    keywords = {name: value for name, value in locals().items() if name not in ("source", "output")}
-    named = None if output is None else Path(output)
-    return upscale_file(Path(source), named, parse_options(**keywords), Observer())
+    options = parse_options(
+        method=method,
+        params=params,
+        model=model,
+        size=size,
+        scale=scale,
+        sharpness=sharpness,
+        aspect=aspect,
+        pad=pad,
+        crop=crop,
+        start=start,
+        duration=duration,
+        deinterlace=deinterlace,
+        codec=codec,
+        crf=crf,
+        preset=preset,
+        workers=workers,
+        overwrite=overwrite,
+        strict=strict,
+        resume=resume,
+        cluster=cluster,
+    )
+    return upscale_file(Path(source), None if output is None else Path(output), options, Observer())
 
 
 def upscale_file(path: Path, output: Path | None, options: Options, observer: Observer) -> Report:
@@ -72,23 +92,24 @@ def upscale_file(path: Path, output: Path | None, options: Options, observer: Ob
     with contextlib.ExitStack() as stack:
         workers = None
         if not options.cluster:
-            encodes = output is None or (output != STANDARD_STREAM and output.suffix.lower() != ".y4m")
-            count = options.workers or default_workers(options.method, encodes=encodes)
+            count = options.workers or default_workers(options.method, encodes=not is_y4m(output))
             workers = stack.enter_context(Workers(count, observer.compiling))
         # Imported late, so that the workers load numba while this process loads av and probes.
-        from vidinterp._pipeline.job import prepare
         from vidinterp._pipeline.run import Run, run_whole
+        from vidinterp._planning.job import check_output, prepare
 
-        if options.resume and output:
-            sweep(output)
         source, plan = prepare(path, output, options)
         stack.enter_context(source)
+        if plan.output:
+            sweep(plan.output)
+        check_output(plan, overwrite=options.overwrite)
         observer.planned(plan)
         run = Run(plan, options, observer, began)
-        if workers and not options.resume:
+        if workers and not options.in_segments:
             run_whole(run, source, workers)
             return run.report(workers.count)
-        from vidinterp._batch.resumable import encoders_for, run_resumably
+        from vidinterp._cluster.encoders import encoders_for
+        from vidinterp._segments.resumable import run_resumably
 
         encoders = stack.enter_context(encoders_for(options, workers, observer.noted))
         return run_resumably(run, source, encoders)

@@ -20,3 +20,7 @@ class UnreadableError(VidinterpError):
 def reason(error: BaseException) -> str:
     """An operating system's or FFmpeg's own words, without the error number and file name."""
     return str(getattr(error, "strerror", None) or error).partition("\n")[0]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

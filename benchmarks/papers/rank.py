@@ -12,8 +12,8 @@ from benchmarks.tables import table
 from vidinterp._kernels.phases import BELOW, RIGHT
 from vidinterp._methods.rank import fill_quincunx
 from vidinterp._methods.rank_model import RankModel
-from vidinterp._methods.rank_training import Tally
 from vidinterp._methods.rank_vectors import LOSSES, OBSERVATIONS, SAMPLES
+from vidinterp._rank_training.counting import Tally
 
 BORDER = 4
 FILTERS = "linear", "median", "weighted median", "rank"

@@ -175,7 +175,7 @@ def assembled(planes, answers, grain):
 
     def spread(first, side):
         blocks = answers[..., first : first + side**2].reshape(*answers.shape[:2], side, side)
-        return blocks.swapaxes(1, 2).reshape(side * len(answers), -1)
+        return (blocks - blocks.mean()).swapaxes(1, 2).reshape(side * len(answers), -1)
 
     def doubled(plane):
         taps, out = np.array([-3, 29, 111, -9, 0]) / 128, np.empty(np.multiply(plane.shape, 2))

@@ -1,1 +1,1 @@
-"""Folders, resuming and clusters."""
+"""Whole collections."""

@@ -12,21 +12,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from vidinterp._batch import state
 from vidinterp._batch.collection import Item, Names, collect
-from vidinterp._batch.resumable import Encoders, encoders_for, run_resumably
+from vidinterp._cluster.encoders import encoders_for
 from vidinterp._errors import NotVideoError, OptionError, UnreadableError, VidinterpError, reason
-from vidinterp._media import codecs
-from vidinterp._media.destination import check_destination, writing
-from vidinterp._media.signature import signature_of
-from vidinterp._media.source import Source
-from vidinterp._options import DEFAULT_SIZE, STILL_SUFFIXES, Options, parse_box
-from vidinterp._picture.layout import Layout
-from vidinterp._pipeline.interruptible import interruptibly
-from vidinterp._pipeline.plan import Plan, choose_codec, default_suffix, make_plan, survey_for
+from vidinterp._interruptible import interruptibly
+from vidinterp._media.opening.signature import signature_of
+from vidinterp._media.opening.source import Source
+from vidinterp._media.writing import codecs
+from vidinterp._media.writing.destination import check_destination, writing
+from vidinterp._options import DEFAULT_SIZE, STILL_SUFFIXES, Options
+from vidinterp._picture.layout import Layout, is_hd
 from vidinterp._pipeline.report import Observer, Report
 from vidinterp._pipeline.run import Run
-from vidinterp._pipeline.workers import Workers, default_workers
+from vidinterp._planning.plan import Plan, choose_codec, default_suffix, make_plan, survey_for
+from vidinterp._segments import state
+from vidinterp._segments.resumable import Encoders, run_resumably
+from vidinterp._values import parse_box
+from vidinterp._workers.pool import Workers, default_workers
 
 # A file with such a name that cannot be opened is a failure, and not just something else.
 VIDEO_SUFFIX = re.compile(
@@ -150,7 +152,7 @@ class _Batch:
         short, long = sorted((layout.width, layout.height))
         lines = min(self._options.box[:2])
         wants_more = lines > max(parse_box(DEFAULT_SIZE).height, short)
-        return (short >= 720 or long >= 1280) and not wants_more
+        return is_hd(long, short) and not wants_more
 
 
 def _side_by_side(convert: Callable[[Item], Outcome], items: list[Item]) -> list[Outcome]:

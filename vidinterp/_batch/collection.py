@@ -8,12 +8,12 @@ from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
-from vidinterp._batch import state
-from vidinterp._media.dvd import title_parts
-from vidinterp._media.signature import signature, signature_in
-from vidinterp._media.source import Paths
+from vidinterp._media.discs.dvd import title_parts
+from vidinterp._media.opening.signature import signature, signature_in
+from vidinterp._media.opening.source import Paths
 from vidinterp._options import Options
-from vidinterp._pipeline.plan import default_name
+from vidinterp._planning.plan import default_name
+from vidinterp._segments import state
 
 
 class Item(NamedTuple):

@@ -18,7 +18,7 @@ from vidinterp._options import Options
 if TYPE_CHECKING:
     from vidinterp._batch.batch import Outcome
     from vidinterp._batch.collection import Item
-    from vidinterp._pipeline.plan import Plan
+    from vidinterp._planning.plan import Plan
 
 
 @takes_options(*SHARED)

@@ -13,7 +13,7 @@ from typer import Argument, Option
 from vidinterp._cli.messages import print_json, print_table, say
 from vidinterp._cli.options import Json, Methods, Quiet, chosen_methods, takes_options
 from vidinterp._cli.progress import COMPILING
-from vidinterp._errors import OptionError
+from vidinterp._errors import OptionError, counted
 from vidinterp._options import MAX_WORKERS, STANDARD_STREAM, Options
 
 CLIP_SECONDS = 10.0
@@ -57,8 +57,8 @@ def bench(
     from vidinterp._measure.bench import in_the_pipeline, on_one_thread
     from vidinterp._measure.made_clip import write_clip
     from vidinterp._measure.whole_runs import whole_runs
-    from vidinterp._pipeline.job import prepare
-    from vidinterp._pipeline.workers import usable_cores
+    from vidinterp._planning.job import prepare
+    from vidinterp._workers.pool import usable_cores
 
     note = (lambda _: None) if quiet else say
     options = replace(options, method=chosen[0], duration=options.duration or CLIP_SECONDS)
@@ -77,7 +77,7 @@ def bench(
             whole_runs(plan, options),
         ):
             if figure.level in ("encoding", "whole run"):
-                note(f"measured {figure.name} with {figure.workers} worker{'s' * (figure.workers > 1)}")
+                note(f"measured {figure.name} with {counted(figure.workers, 'worker')}")
             figures.append(figure)
     figures.sort(key=lambda figure: list(LEVELS).index(figure.level))
     if as_json:

@@ -31,7 +31,7 @@ def compare(
     chosen = chosen_methods(methods)
     from vidinterp._kernels.jit import on_compiling
     from vidinterp._measure import compare, page
-    from vidinterp._media.destination import Destination, check_destination, writing
+    from vidinterp._media.writing.destination import Destination, check_destination, writing
 
     note = (lambda _: None) if quiet else say
     out = out or source.parent / f"{source.stem}.compare.html"

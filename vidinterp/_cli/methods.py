@@ -20,7 +20,9 @@ def methods(as_json: Json = False) -> None:
         return
     rows = []
     for method in METHODS.values():
-        rows.append((method.name, method.summary + " The default." * (method.name == DEFAULT_METHOD)))
+        rows.append(
+            (method.name, f"{method.summary} The default." if method.name == DEFAULT_METHOD else method.summary)
+        )
         for each in method.parameters:
             rows.append(
                 ("", f"  --param {each.name}={each.default:g}: {each.meaning} ({each.lowest:g} to {each.highest:g})")

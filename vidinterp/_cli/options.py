@@ -13,7 +13,8 @@ from typer import Option
 from vidinterp._errors import OptionError
 from vidinterp._methods.method import Method
 from vidinterp._methods.table import METHODS, choose
-from vidinterp._options import DEFAULT_SIZE, DEINTERLACE_MODES, MAX_SHARPNESS, parse_options
+from vidinterp._options import DEFAULT_SIZE, DEFAULTS, DEINTERLACE_MODES, parse_options
+from vidinterp._values import MAX_SHARPNESS
 
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
@@ -61,9 +62,8 @@ Command = Callable[..., None]
 
 def takes_options(*names: str) -> Callable[[Command], Command]:
     """Give a command these shared options, and call it with them checked as `options`."""
-    defaults = parse_options.__kwdefaults__ or {}
     shared = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name], annotation=SHARED[name])
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS[name], annotation=SHARED[name])
         for name in names
     ]
 

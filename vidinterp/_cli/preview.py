@@ -14,7 +14,8 @@ from vidinterp._cli.options import Json, Quiet, takes_options
 from vidinterp._cli.progress import Bars, Display
 from vidinterp._cli.signals import stopping_gently
 from vidinterp._errors import OptionError
-from vidinterp._options import STANDARD_STREAM, Options, parse_box
+from vidinterp._options import STANDARD_STREAM, Options
+from vidinterp._values import parse_box
 
 
 @takes_options(

@@ -11,7 +11,7 @@ from vidinterp._cli.messages import printable, say
 from vidinterp._pipeline.report import Observer
 
 if TYPE_CHECKING:
-    from vidinterp._pipeline.plan import Plan
+    from vidinterp._planning.plan import Plan
 
 COMPILING = "compiling the kernels for this CPU, which is needed only once"
 TERMINAL_PERIOD, LOG_PERIOD = 0.2, 15.0

@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from vidinterp._cli.messages import say
 from vidinterp._cli.options import Overwrite, Quiet
-from vidinterp._errors import OptionError
 from vidinterp._methods.rank_vectors import DEFAULT_LOSS, DEFAULT_OBSERVATION, LOSSES, OBSERVATIONS
+from vidinterp._values import one_of
 
 
 def train_rank(
@@ -25,10 +25,9 @@ def train_rank(
     quiet: Quiet = False,
 ) -> None:
     """Train a table for the method rank on your own pictures."""
-    for name, given, allowed in (("--vector", vector, OBSERVATIONS), ("--loss", loss, LOSSES)):
-        if given not in allowed:
-            raise OptionError(f"{name} cannot be {given!r}; choose from {', '.join(allowed)}")
-    from vidinterp._pipeline import examples
+    one_of("--vector", list(OBSERVATIONS), vector)
+    one_of("--loss", list(LOSSES), loss)
+    from vidinterp._rank_training import examples
 
     note = (lambda _: None) if quiet else say
     count = examples.train_rank(paths, out, vector, loss, overwrite=overwrite, note=note)

@@ -11,13 +11,13 @@ from typer import Argument
 from vidinterp._cli.messages import print_json, print_table, say
 from vidinterp._cli.options import SHARED, DryRun, Json, Quiet, takes_options
 from vidinterp._cli.progress import Bars, Display
-from vidinterp._errors import OptionError
+from vidinterp._errors import OptionError, counted
 from vidinterp._options import STANDARD_STREAM, Options, is_still
 from vidinterp._pipeline.report import Report
 
 if TYPE_CHECKING:
-    from vidinterp._pipeline.plan import Plan
     from vidinterp._pipeline.still import StillPlan
+    from vidinterp._planning.plan import Plan
 
 
 @takes_options(*SHARED)
@@ -54,7 +54,7 @@ def upscale(
 def say_report(report: Report) -> None:
     say(
         f"{report.output or 'standard output'}: {report.width}x{report.height} by {report.method},"
-        f" {report.frames} frame{'s' * (report.frames != 1)} in {report.seconds:.1f} s, {report.fps:.1f} fps"
+        f" {counted(report.frames, 'frame')} in {report.seconds:.1f} s, {report.fps:.1f} fps"
     )
     busy = ", ".join(f"{stage} {seconds:.1f} s" for stage, seconds in report.stages.items())
     say(f"busy: {busy}; limited by {report.limited_by}")
@@ -63,8 +63,8 @@ def say_report(report: Report) -> None:
 
 
 def _dry_run(source: Path, output: Path | None, options: Options, as_json: bool) -> None:
-    from vidinterp._pipeline.job import prepare
     from vidinterp._pipeline.still import plan_still
+    from vidinterp._planning.job import check_output, prepare
 
     plan: Plan | StillPlan
     if is_still(source, output):
@@ -72,6 +72,7 @@ def _dry_run(source: Path, output: Path | None, options: Options, as_json: bool)
     else:
         opened, plan = prepare(source, output, options, dry=True)
         opened.close()
+        check_output(plan, overwrite=True)
     if as_json:
         width, height = plan.size
         decisions = [decision._asdict() for decision in plan.decisions]

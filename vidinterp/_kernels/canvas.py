@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-Plane = NDArray[Any]
+Array = NDArray[Any]
+Plane = Array  # rows of one component of a picture
 Shape = tuple[int, int]  # rows, columns
 
 MARGIN = 16
@@ -33,14 +34,14 @@ def canvas_bytes(shape: Shape, dtype: DTypeLike) -> int:
     return (shape[0] + 2 * MARGIN) * _stride(shape[1]) * np.dtype(dtype).itemsize
 
 
-def canvas_in(memory: Plane, shape: Shape, dtype: DTypeLike) -> Plane:
+def canvas_in(memory: Array, shape: Shape, dtype: DTypeLike) -> Plane:
     """Lay a canvas over the first `canvas_bytes` of `memory`."""
     rows, columns = shape
     whole = memory[: canvas_bytes(shape, dtype)].view(dtype).reshape(-1, _stride(columns))
     return whole[MARGIN : MARGIN + rows, ALIGNMENT : ALIGNMENT + columns]
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Plane:
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     memory = np.zeros(size + ALIGNMENT, np.uint8)
     start = -memory.ctypes.data % ALIGNMENT

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import MARGIN, Plane
+from vidinterp._kernels.canvas import MARGIN, Array, Plane
 from vidinterp._kernels.jit import inline
 from vidinterp._kernels.vectors import Vector, load_eight, multiply_add, peek, store
 
@@ -34,7 +34,7 @@ def within(start: int, length: int) -> int:
 
 
 @inline
-def start_patch(canvas: Plane, y: int, x: int, across: int, table: Plane, scratch: Plane) -> None:
+def start_patch(canvas: Plane, y: int, x: int, across: int, table: Array, scratch: Plane) -> None:
     """Filter along the rows of the patch at `y`, `x` plus `across` phases. `patch_row` finishes it."""
     phase = across & PHASES - 1
     top, left = within(y, canvas.shape[0]) - BEFORE, within(x + (across >> PHASE_BITS), canvas.shape[1]) - BEFORE
@@ -50,7 +50,7 @@ def start_patch(canvas: Plane, y: int, x: int, across: int, table: Plane, scratc
 
 
 @inline
-def patch_row(scratch: Plane, row: int, down: int, table: Plane) -> Vector:
+def patch_row(scratch: Plane, row: int, down: int, table: Array) -> Vector:
     """`down` is in phases. Its whole samples were added to the `y` of `start_patch`."""
     phase = down & PHASES - 1
     total = load_eight(scratch, 0, row * PATCH) * peek(table, phase, 0)

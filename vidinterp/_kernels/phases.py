@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import DTypeLike
 
-from vidinterp._kernels.canvas import MARGIN, Plane, Shape, new_canvas
+from vidinterp._kernels.canvas import MARGIN, Array, Plane, Shape, new_canvas
 from vidinterp._kernels.jit import kernel
 from vidinterp._kernels.vectors import LANES_32, load, store_alternating
 
@@ -35,7 +35,7 @@ class Phases:
         """Where the pixels lie that are these steps away from a pixel of `phase`."""
         down, across = (np.array(list(steps)) + phase).T
         rows = (down % 2 * 2 + across % 2) * self._pitch + down // 2
-        offsets: Plane = rows * (self.stack.strides[0] // self.stack.itemsize) + across // 2
+        offsets: Array = rows * (self.stack.strides[0] // self.stack.itemsize) + across // 2
         return offsets.astype(np.int64)
 
     def interleave(self, out: Plane) -> None:

@@ -12,12 +12,12 @@ import av
 
 from vidinterp._errors import VidinterpError
 from vidinterp._live.devices import PATIENCE, Request, silence
-from vidinterp._media.decode import decode
-from vidinterp._media.fields import label_runs, undo_fields
-from vidinterp._media.neighbours import with_neighbours
+from vidinterp._media.fields.undo import label_runs, undo_fields
+from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
-from vidinterp._media.reader import Reading, progressive, read_pictures
-from vidinterp._media.source import Source
+from vidinterp._media.reading.decode import decode
+from vidinterp._media.reading.neighbours import with_neighbours
+from vidinterp._media.reading.reader import Reading, progressive, read_pictures
 from vidinterp._media.ticks import SECOND
 
 POLL = 0.05

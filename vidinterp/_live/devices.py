@@ -12,7 +12,7 @@ import av
 from av.device import enumerate_input_devices
 
 from vidinterp._errors import OptionError, VidinterpError, reason
-from vidinterp._media.source import Source, open_container
+from vidinterp._media.opening.source import Source, open_container
 
 CAMERA_FORMAT = {"darwin": "avfoundation", "win32": "dshow"}.get(sys.platform, "v4l2")
 SD_SIZE, USUAL_RATE = "640x480", "30"
@@ -51,7 +51,7 @@ def list_cameras() -> list[tuple[str, str]]:
         raise VidinterpError(
             f"cannot list the cameras here ({reason(error)}); try the numbers 0, 1 and so on"
         ) from error
-    prefix = "video=" * (CAMERA_FORMAT == "dshow")
+    prefix = "video=" if CAMERA_FORMAT == "dshow" else ""
     return [(prefix + each.name, each.description) for each in devices if "video" in (each.media_types or ["video"])]
 
 
@@ -90,7 +90,8 @@ def open_source(request: Request) -> Source:
     if isinstance(failure, av.ExitError):
         raise silence(name) from failure
     usual = "see `vidinterp preview --list`" if request.is_camera else "check the address, and that it is running"
-    usual += ", or leave out --capture-size and --fps" * bool(options)
+    if options:
+        usual += ", or leave out --capture-size and --fps"
     raise VidinterpError(
         f"cannot open {name}: {reason(failure)}; {REMEDIES.get(failure.errno or 0, usual)}"
     ) from failure

@@ -8,13 +8,11 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from vidinterp._errors import VidinterpError, reason
-from vidinterp._media.containers import RAW
-from vidinterp._media.destination import Destination, writing
-from vidinterp._media.encoder import Finished
 from vidinterp._media.picture import as_rgb
-from vidinterp._media.writer import Writer
-from vidinterp._media.y4m import Y4mWriter
-from vidinterp._pipeline.plan import Plan
+from vidinterp._media.writing.destination import Destination, writing
+from vidinterp._media.writing.encoder import Finished
+from vidinterp._media.writing.writer import open_writer
+from vidinterp._planning.plan import Plan
 
 Outlet = Callable[[Finished], None]
 
@@ -23,31 +21,22 @@ Outlet = Callable[[Finished], None]
 def recording(plan: Plan, *, overwrite: bool, note: Callable[[str], None]) -> Iterator[Outlet]:
     """What was recorded cannot be had again, so it is kept however the preview ends."""
     with writing(plan.output), contextlib.ExitStack() as stack:
-        frames, writer = 0, None
-        destination = None
+        frames, destination = 0, None
         if plan.output:  # a visible name, which no later run tidies away if this one is killed
             unfinished = plan.output.resolve().with_name(f"vidinterp-recording-{secrets.token_hex(4)}.part")
             destination = stack.enter_context(Destination(plan.output, overwrite=overwrite, temporary=unfinished))
-        if destination and plan.container != RAW:
-            writer = Writer(destination.temporary, plan.container, plan.encoding)
-            write = writer.write
-        else:
-            file = stack.enter_context(
-                open(destination.temporary if destination else 1, "wb", 0, closefd=bool(destination))
-            )
-            write = Y4mWriter(file, plan.encoding).write
+        writer = open_writer(destination.temporary if destination else None, plan.container, plan.encoding)
 
         def record(finished: Finished) -> None:
             nonlocal frames
-            write(finished)
+            writer.write(finished)
             frames += 1
 
         try:
             yield record
         finally:
             try:
-                if writer:
-                    writer.finish()
+                writer.finish()
             finally:
                 if destination and frames:
                     for warning in destination.publish():

@@ -11,28 +11,28 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vidinterp._interruptible import interruptibly
 from vidinterp._live.capture import POLL, Capture, Captured
 from vidinterp._live.devices import PATIENCE, Request, open_source, silence
 from vidinterp._live.outlets import Outlet, import_virtual_camera, recording, virtual_camera
 from vidinterp._live.screen import Screen
 from vidinterp._live.tally import Tally
-from vidinterp._media.destination import check_destination
-from vidinterp._media.encoder import Finished
+from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
-from vidinterp._media.source import Source
-from vidinterp._media.survey import glance
+from vidinterp._media.probing.survey import survey_first_picture
 from vidinterp._media.ticks import SECOND
+from vidinterp._media.writing.destination import check_destination
+from vidinterp._media.writing.encoder import Finished
 from vidinterp._methods.table import METHODS
 from vidinterp._options import STANDARD_STREAM, Options
-from vidinterp._pipeline.flow import Framings, Stages, flow
-from vidinterp._pipeline.interruptible import interruptibly
-from vidinterp._pipeline.picture_plan import Framing
-from vidinterp._pipeline.plan import Plan, choose_codec, make_plan
+from vidinterp._pipeline.flow import MappingCache, Stages, flow
 from vidinterp._pipeline.report import Observer
-from vidinterp._pipeline.workers import Workers, default_workers, usable_cores
+from vidinterp._planning.picture_plan import FrameMapping
+from vidinterp._planning.plan import Plan, choose_codec, make_plan
+from vidinterp._workers.pool import Workers, default_workers, usable_cores
 
 if TYPE_CHECKING:
-    from vidinterp._live.showing import Showing
+    from vidinterp._live.screen_feed import ScreenFeed
 
 CLOCK_SLACK = 0.5  # seconds by which the source's clock may trail ours before ours ends --duration
 
@@ -55,9 +55,9 @@ class Preview:
     def __init__(self, request: Request, options: Options, observer: Observer) -> None:
         self._request, self._options, self._observer = request, options, observer
         self._tally, self._outlets = Tally(), list[Outlet]()
-        self._in_flight: deque[tuple[Captured, Framing]] = deque()
+        self._in_flight: deque[tuple[Captured, FrameMapping]] = deque()
         self._capture: Capture | None = None
-        self._showing: Showing | None = None
+        self._feed: ScreenFeed | None = None
         self._room = threading.Semaphore(0)  # free workers
 
     def stop(self) -> bool:
@@ -71,7 +71,8 @@ class Preview:
         options, observer = self._options, self._observer
         choose_codec(options, record or STANDARD_STREAM)
         if record and record != STANDARD_STREAM:
-            check_destination(record, [Path(self._request.source)] * self._request.is_file, overwrite=options.overwrite)
+            inputs = [Path(self._request.source)] if self._request.is_file else []
+            check_destination(record, inputs, overwrite=options.overwrite)
         if virtual:
             import_virtual_camera()
         with contextlib.ExitStack() as stack:
@@ -90,23 +91,23 @@ class Preview:
                 self._outlets.append(stack.enter_context(virtual_camera(plan)))
             capture = Capture(source, plan.reading, self._request)
             if screen:
-                from vidinterp._live.showing import Showing
+                from vidinterp._live.screen_feed import ScreenFeed
 
-                self._showing = Showing(screen, capture, self._tally, options.method, observer.noted)
-                self._showing.open(plan.encoding.layout)
+                self._feed = ScreenFeed(screen, capture, self._tally, options.method, observer.noted)
+                self._feed.open(plan.encoding.layout)
             self._capture, capture.frames_ahead = capture, options.method.after
             self._room.release(workers.count)
             stack.callback(capture.join, 2 * POLL + plan.reading.period / SECOND)
             stack.callback(self.stop)
-            framings = Framings(plan.picture)
+            mappings = MappingCache(plan.picture)
             capture.begin()
-            flow(lambda _: self._newest(capture, framings), framings, workers, self._deliver, lambda _: None, Stages())
-            dropped = capture.dropped + (self._showing.missed if self._showing else 0)
+            flow(lambda _: self._newest(capture, mappings), mappings, workers, self._deliver, lambda _: None, Stages())
+            dropped = capture.dropped + (self._feed.missed if self._feed else 0)
             if screen and not capture.stopping:
                 screen.wait_until_shown()
             if failure := (None if capture.stopping else capture.failure) or (screen and screen.failure):
                 raise failure
-        tally, method = self._tally, self._showing.method if self._showing else options.method
+        tally, method = self._tally, self._feed.method if self._feed else options.method
         latencies = tally.latency_ms(0.5), tally.latency_ms(0.99)
         return Summary(
             method.name, *plan.size, tally.frames, dropped, tally.seconds, tally.fps, *latencies, plan.output
@@ -116,7 +117,7 @@ class Preview:
         def planned() -> tuple[Source, Plan]:
             source = open_source(self._request)
             # A live source is judged by its first picture and its flags: waiting for more would be lag.
-            found = None if source.rereadable else glance(source)
+            found = None if source.rereadable else survey_first_picture(source)
             return source, make_plan(source, record or STANDARD_STREAM, replace(self._options, duration=None), found)
 
         def opened() -> tuple[Source, Plan]:
@@ -144,7 +145,7 @@ class Preview:
             self._observer.noted("the recording has no sound; use `vidinterp upscale` on a file to keep it")
         return source, plan
 
-    def _newest(self, capture: Capture, framings: Framings) -> Iterator[Picture]:
+    def _newest(self, capture: Capture, mappings: MappingCache) -> Iterator[Picture]:
         """A picture is taken only when a worker is free for it, so none grows old in a queue."""
         first, duration = None, self._options.duration
         while True:
@@ -158,19 +159,19 @@ class Preview:
             picture = replace(captured.picture, time=captured.picture.time - first.picture.time)
             if duration and max(picture.time / SECOND, captured.at - first.at - CLOCK_SLACK) >= duration:
                 return
-            if self._showing:
-                framings.use(method := self._showing.method)
+            if self._feed:
+                mappings.use(method := self._feed.method)
                 capture.frames_ahead = method.after
-            self._in_flight.append((captured, framings(picture)[0]))
+            self._in_flight.append((captured, mappings(picture)[0]))
             yield picture
 
     def _deliver(self, finished: Finished) -> None:
-        captured, framing = self._in_flight.popleft()
-        if self._showing:
-            self._showing.show(captured, framing, finished.memory)
+        captured, mapping = self._in_flight.popleft()
+        if self._feed:
+            self._feed.show(captured, mapping, finished.memory)
         for outlet in self._outlets:
             outlet(finished)
-        if not self._showing:
+        if not self._feed:
             self._tally.add(captured.at, time.monotonic())
         self._room.release()
         self._observer.advanced(self._tally.frames, (finished.time + finished.duration) / SECOND)

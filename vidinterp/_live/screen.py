@@ -13,8 +13,8 @@ from typing import Any, Self
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Plane
 from vidinterp._picture.layout import Layout
-from vidinterp._pipeline.arena import Arena, Block
-from vidinterp._pipeline.child import Child, Gone
+from vidinterp._workers.arena import Arena, Block
+from vidinterp._workers.child import ChannelClosed, Child
 
 BUSY_WAIT = 0.1
 START_WAIT, PATIENCE = 30.0, 2.0
@@ -22,7 +22,7 @@ NO_WINDOW = "use --no-window"
 
 
 class Screen:
-    """`on_event` hears, in another thread: shown, method, note, quit, and each switch by name."""
+    """`on_event` hears, in another thread: shown, method, note, quit, paused and split."""
 
     def __init__(self) -> None:
         self._arena, self._blocks = Arena(), list[Block]()
@@ -44,12 +44,12 @@ class Screen:
         self._blocks = self._blocks or [self._arena.allocate(layout.packed_bytes) for _ in range(4)]
         return self._arena[self._blocks[0]], self._arena[self._blocks[1]]
 
-    def show(self, layout: Layout, method: str, status: str, captured_at: float | None) -> bool:
-        """False if the window is still busy with the frame before."""
+    def show(self, layout: Layout, method: str, status: str, captured_at: float | None, *, split: bool) -> bool:
+        """`split` says whether the baseline was made. False if the window is still busy with the last frame."""
         if not self._free.acquire(timeout=BUSY_WAIT):
             return False
-        with contextlib.suppress(Gone):
-            self._child.send((layout, self._blocks[:2], method, status, captured_at))
+        with contextlib.suppress(ChannelClosed):
+            self._child.send((layout, self._blocks[: 2 if split else 1], method, status, captured_at))
         self._blocks = self._blocks[2:] + self._blocks[:2]
         return True
 
@@ -66,10 +66,10 @@ class Screen:
                 self.on_event(kind, value)
                 if kind in ("ready", "shown"):
                     self._free.release()
-        except Gone:
+        except ChannelClosed:
             if not self._closing:
                 self.failure = self.failure or VidinterpError(
-                    f"the window failed: its process {self._child.fate()}; check the display, or {NO_WINDOW}"
+                    f"the window failed: its process {self._child.describe_exit()}; check the display, or {NO_WINDOW}"
                 )
             self.on_event("quit", None)
             self._free.release()

@@ -30,7 +30,7 @@ FONT, FONT_SCALE, LINE_HEIGHT = cv2.FONT_HERSHEY_SIMPLEX, 0.55, 26
 class Shown:
     layout: Layout
     planes: list[Plane]
-    baseline: list[Plane]
+    baseline: list[Plane]  # empty while the split view is off
     method: str
     status: str
 
@@ -47,20 +47,23 @@ class View:
 
     def draw(self, shown: Shown, size: tuple[int, int]) -> Plane:
         width, height = size
-        edge = round(self.divider * width) if self.split else 0
-        luma, (_, *chroma) = shown.planes[0].copy(), shown.planes  # chroma is bicubic on both sides
-        cut = edge * shown.layout.width // width
-        left = np.s_[:, shown.layout.width - cut :] if self.mirror else np.s_[:, :cut]
-        luma[left] = shown.baseline[0][left]
-        picture = to_bgr([luma, *chroma], shown.layout, size)
+        split = self.split and bool(shown.baseline)
+        edge, planes = round(self.divider * width), shown.planes
+        if split:
+            planes = [plane.copy() for plane in planes]
+            for plane, baseline in zip(planes, shown.baseline, strict=True):
+                cut = edge * plane.shape[1] // width
+                left = np.s_[:, plane.shape[1] - cut :] if self.mirror else np.s_[:, :cut]
+                plane[left] = baseline[left]
+        picture = to_bgr(planes, shown.layout, size)
         picture = cv2.flip(picture, 1) if self.mirror else picture
-        if self.split:
+        if split:
             cv2.line(picture, (edge, 0), (edge, height), AMBER, 2)
             _write(picture, BASELINE, edge - 8, height - LINE_HEIGHT - 8, ends_there=True)
             _write(picture, shown.method, edge + 8, height - LINE_HEIGHT - 8)
         if self.magnifier:
             self._magnify(picture, shown)
-        status = f"{shown.method}  {shown.status}" + "  paused" * self.paused
+        status = f"{shown.method}  {shown.status}" + ("  paused" if self.paused else "")
         for index, line in enumerate((status, *(HELP if self.help else ["h   help"]))):
             _write(picture, line, 8, 8 + index * LINE_HEIGHT)
         return picture
@@ -77,7 +80,7 @@ class View:
             for share, length in ((across, layout.width), (self.pointer[1], layout.height))
         )
         size, lenses = (side * MAGNIFICATION,) * 2, []
-        for planes in ([shown.baseline] if self.split else []) + [shown.planes]:
+        for planes in ([shown.baseline] if self.split and shown.baseline else []) + [shown.planes]:
             steps = [(layout.height // len(plane), layout.width // plane.shape[1]) for plane in planes]
             parts = [
                 plane[y // v : (y + side) // v, x // u : (x + side) // u]

@@ -16,12 +16,12 @@ import cv2
 from vidinterp._errors import reason
 from vidinterp._live.view import Shown, View, to_bgr
 from vidinterp._picture.layout import Layout
-from vidinterp._pipeline.arena import Arena
-from vidinterp._pipeline.child import Channel, Gone
+from vidinterp._workers.arena import Arena
+from vidinterp._workers.child import Channel, ChannelClosed
 
 TITLE = "vidinterp"
-SCREEN_SHARE = 0.9
-KEY_POLL, SETTLING = 0.01, 0.5
+SCREEN_SHARE, SMALLEST_SIDE = 0.9, 100
+KEY_POLL = 0.01
 ESCAPE = "\x1b"
 SWITCHES = {"s": "split", "z": "magnifier", "f": "mirror", " ": "paused", "h": "help", "?": "help"}
 
@@ -31,7 +31,7 @@ class Window:
         self._parent, self._arena, self._screen = parent, arena, screen
         self._view, self._size, self._is_stale = View(), (0, 0), False
         self._shown: Shown | None = None
-        self._settled_at = 0.0
+        self._corner = 0, 0  # of the picture, inside its black bars
 
     def run(self) -> None:
         cv2.setNumThreads(1)
@@ -44,13 +44,13 @@ class Window:
             except queue.Empty:
                 self._update()
                 continue
-            planes, baseline = (layout.packed(self._arena[block]) for block in blocks)
+            planes, baseline, *_ = *(layout.packed(self._arena[block]) for block in blocks), []
             self._shown, self._is_stale = Shown(layout, planes, baseline, method, status), True
             self._update()
             self._parent.send(("shown", (captured_at, time.monotonic())))
 
     def _listen(self, messages: queue.SimpleQueue[Any]) -> None:
-        with contextlib.suppress(Gone):
+        with contextlib.suppress(ChannelClosed):
             while True:
                 messages.put(self._parent.receive())
         os._exit(0)
@@ -64,26 +64,31 @@ class Window:
             self._quit()
         if self._is_stale:
             self._is_stale = False
-            layout, (width, height) = self._shown.layout, cv2.getWindowImageRect(TITLE)[2:]
-            if time.monotonic() < self._settled_at:  # the display may still be reporting, or undoing, the first size
-                cv2.resizeWindow(TITLE, *self._size)
-            elif min(width, height) > 100:  # the user may have resized it
-                self._size = _fitted(layout, width, height)
-            cv2.imshow(TITLE, self._view.draw(self._shown, self._size))
+            self._draw(self._shown)
         if (key := cv2.pollKey()) >= 0:
             self._on_key(chr(key & 0xFF).lower())
 
+    def _draw(self, shown: Shown) -> None:
+        """The bars are ours: OpenCV's own would make the window's size depend on the last picture drawn."""
+        width, height = (max(side, SMALLEST_SIDE) for side in cv2.getWindowImageRect(TITLE)[2:])
+        self._size = columns, rows = _fitted(shown.layout, width, height)
+        scale = max(columns / width, rows / height)  # OpenCV enlarges whatever is smaller than the window
+        self._corner = left, top = round((width * scale - columns) / 2), round((height * scale - rows) / 2)
+        picture = self._view.draw(shown, self._size)
+        cv2.imshow(
+            TITLE, cv2.copyMakeBorder(picture, top, top, left, left, cv2.BORDER_CONSTANT) if left or top else picture
+        )
+
     def _open(self, shown: Shown) -> None:
         self._size = _fitted(shown.layout, *(side * SCREEN_SHARE for side in self._screen))
-        cv2.namedWindow(TITLE, cv2.WINDOW_NORMAL | cv2.WINDOW_KEEPRATIO | cv2.WINDOW_GUI_NORMAL)
+        cv2.namedWindow(TITLE, cv2.WINDOW_NORMAL | cv2.WINDOW_FREERATIO | cv2.WINDOW_GUI_NORMAL)
         cv2.imshow(TITLE, self._view.draw(shown, self._size))
         cv2.resizeWindow(TITLE, *self._size)
         cv2.moveWindow(TITLE, *((whole - side) // 2 for whole, side in zip(self._screen, self._size, strict=True)))
         cv2.setMouseCallback(TITLE, self._on_mouse)
-        self._settled_at = time.monotonic() + SETTLING
 
     def _on_mouse(self, event: int, x: int, y: int, flags: int, _: object) -> None:
-        view = self._view
+        view, x, y = self._view, x - self._corner[0], y - self._corner[1]
         view.pointer = min(max(x / self._size[0], 0), 1), min(max(y / self._size[1], 0), 1)
         if event == cv2.EVENT_LBUTTONDOWN or flags & cv2.EVENT_FLAG_LBUTTON:
             view.divider = view.pointer[0]
@@ -98,7 +103,8 @@ class Window:
             self._parent.send(("note", self._snapshot()))
         elif name := SWITCHES.get(key):
             setattr(self._view, name, not getattr(self._view, name))
-            self._parent.send((name, getattr(self._view, name)))
+            if name in ("split", "paused"):  # the others change only what is drawn here
+                self._parent.send((name, getattr(self._view, name)))
             self._is_stale = True
 
     def _snapshot(self) -> str:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from vidinterp._errors import reason
 from vidinterp._live.desktop import screen_size
-from vidinterp._pipeline.arena import Arena
-from vidinterp._pipeline.child import join_parent
+from vidinterp._workers.arena import Arena
+from vidinterp._workers.child import join_parent
 
 
 def main() -> None:

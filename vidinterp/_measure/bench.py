@@ -14,16 +14,16 @@ from av.video.reformatter import VideoReformatter
 
 from vidinterp._kernels.canvas import aligned_zeros, as_canvas, new_canvas
 from vidinterp._measure.timing import alternate
-from vidinterp._media.encoder import Finished, VideoEncoder
+from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
-from vidinterp._media.reader import progressive, read_pictures
-from vidinterp._media.source import Source
+from vidinterp._media.reading.reader import progressive, read_pictures
+from vidinterp._media.writing.encoder import Finished, VideoEncoder
 from vidinterp._methods.method import Doubling, Method
 from vidinterp._picture.luma import doubling_step
-from vidinterp._pipeline.flow import Framings, Stages, flow
+from vidinterp._pipeline.flow import MappingCache, Stages, flow
 from vidinterp._pipeline.in_process import InProcess
-from vidinterp._pipeline.plan import Plan
-from vidinterp._pipeline.workers import Workers
+from vidinterp._planning.plan import Plan
+from vidinterp._workers.pool import Workers
 
 OPENCV, SWSCALE, COPY = "OpenCV cubic", "swscale Lanczos", "memory copy"
 PAST_THE_FADE = 30  # frames; clips often begin in black, which some methods pass over
@@ -58,10 +58,10 @@ def sample_picture(plan: Plan) -> Picture:
 
 def kernel_calls(plan: Plan, picture: Picture, methods: Sequence[Method]) -> dict[str, Callable[[], object]]:
     """Each doubles the luma plane on one thread."""
-    framing = plan.picture.framing(picture)
-    luma, (rows, columns) = np.ascontiguousarray(framing.planes(picture)[0]), framing.source.shapes[0]
+    mapping = plan.picture.mapping(picture)
+    luma, (rows, columns) = np.ascontiguousarray(mapping.planes(picture)[0]), mapping.source.shapes[0]
     canvas, out = as_canvas(luma), new_canvas((2 * rows, 2 * columns), luma.dtype)
-    doubling = Doubling((rows, columns), framing.source.depth)
+    doubling = Doubling((rows, columns), mapping.source.depth)
     calls: dict[str, Callable[[], object]] = {
         each.name: partial(doubling_step(each, doubling), canvas, out) for each in methods
     }
@@ -75,10 +75,10 @@ def kernel_calls(plan: Plan, picture: Picture, methods: Sequence[Method]) -> dic
 
 def frame_calls(plan: Plan, picture: Picture, methods: Sequence[Method]) -> dict[str, Callable[[], object]]:
     """Each takes a decoded frame to the output's size on one thread. Ours also convert the colour matrix."""
-    framing, layout = plan.picture.framing(picture), plan.encoding.layout
+    mapping, layout = plan.picture.mapping(picture), plan.encoding.layout
     memory = aligned_zeros((layout.packed_bytes,), np.uint8)
     calls: dict[str, Callable[[], object]] = {
-        each.name: partial(InProcess(framing, each), picture, memory) for each in methods
+        each.name: partial(InProcess(mapping, each), picture, memory) for each in methods
     }
     calls[SWSCALE] = partial(
         VideoReformatter().reformat, picture.frame, *plan.size, layout.pixel_format, interpolation="LANCZOS", threads=1
@@ -95,15 +95,15 @@ def on_one_thread(plan: Plan, methods: Sequence[Method], seconds: float) -> Iter
 
 
 def in_the_pipeline(plan: Plan, methods: Sequence[Method], counts: Sequence[int], seconds: float) -> Iterator[Figure]:
-    framings = Framings(plan.picture)
+    mappings = MappingCache(plan.picture)
     for count in counts:
         with Workers(count) as workers:
             for method in methods:
-                framings.use(method)
-                _deliveries(plan, framings, workers, None, 0)  # loads the kernels
+                mappings.use(method)
+                _deliveries(plan, mappings, workers, None, 0)  # loads the kernels
                 for level in ("pipeline", "encoding"):
                     encoder = VideoEncoder.alone(plan.encoding, global_header=False) if level == "encoding" else None
-                    began, *moments = _deliveries(plan, framings, workers, encoder, seconds)
+                    began, *moments = _deliveries(plan, mappings, workers, encoder, seconds)
                     if encoder:
                         encoder.flush()
                     fps = len(moments) / (time.perf_counter() - began)
@@ -111,7 +111,7 @@ def in_the_pipeline(plan: Plan, methods: Sequence[Method], counts: Sequence[int]
 
 
 def _deliveries(
-    plan: Plan, framings: Framings, workers: Workers, encoder: VideoEncoder | None, seconds: float
+    plan: Plan, mappings: MappingCache, workers: Workers, encoder: VideoEncoder | None, seconds: float
 ) -> list[float]:
     """When the run began, and when each frame was delivered."""
     with pictures_of(plan) as pictures:
@@ -128,5 +128,5 @@ def _deliveries(
                 encoder.encode(finished)
             moments.append(time.perf_counter())
 
-        flow(for_a_while, framings, workers, deliver, lambda _: None, Stages())
+        flow(for_a_while, mappings, workers, deliver, lambda _: None, Stages())
     return moments

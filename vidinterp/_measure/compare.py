@@ -11,24 +11,25 @@ from statistics import fmean, median
 import numpy as np
 
 from vidinterp._errors import VidinterpError
-from vidinterp._kernels.canvas import Plane, as_canvas
+from vidinterp._kernels.canvas import Array, Plane, as_canvas
 from vidinterp._measure import scores
 from vidinterp._measure.sampling import picture_at, span_of
 from vidinterp._measure.timing import alternate
+from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture, as_rgb
-from vidinterp._media.source import Source
 from vidinterp._media.stills import Still, encode_still
 from vidinterp._media.ticks import SECOND
 from vidinterp._methods.method import Method, WindowFrame
 from vidinterp._methods.table import choose
-from vidinterp._options import Box, Crop, Options
+from vidinterp._options import Options
 from vidinterp._picture.frame import FrameScaler
 from vidinterp._picture.geometry import Rectangle
 from vidinterp._picture.layout import BT709, Layout
 from vidinterp._picture.planes import resize
-from vidinterp._picture.recipe import Recipe
+from vidinterp._picture.scaling import Scaling
 from vidinterp._pipeline.in_process import InProcess
-from vidinterp._pipeline.plan import Plan, make_plan
+from vidinterp._planning.plan import Plan, make_plan
+from vidinterp._values import Box, Crop
 
 TIMING_SECONDS = 0.2
 SAME_SHAPE = 0.03
@@ -88,12 +89,12 @@ def compare(
             lumas = [plan.encoding.layout.packed(frame)[0] for frame in frames]
         else:
             lumas = [_halved_and_restored(plan, picture, method, options.sharpness) for picture in samples]
-        call = partial(InProcess(plan.picture.framing(samples[0]), method), samples[0], frames[0].copy())
+        call = partial(InProcess(plan.picture.mapping(samples[0]), method), samples[0], frames[0].copy())
         seconds = median(alternate({"": call}, TIMING_SECONDS)[""])
         ssim = fmean(scores.ssim([luma], [truth]) for luma, truth in zip(lumas, truths, strict=True))
         psnr, vmaf = fmean(map(scores.psnr, lumas, truths)), scores.vmaf(lumas, truths, consecutive=False)
         results.append(Result(method.name, psnr, ssim, vmaf, 1 / seconds))
-    times = [options.start + picture.time / SECOND for picture in samples]
+    times = [(options.start or 0) + picture.time / SECOND for picture in samples]
     return Comparison(path, title, reference, plan.size, times, results, pictures)
 
 
@@ -112,9 +113,9 @@ def _originals(plan: Plan, reference: Path, options: Options, times: list[int]) 
     if abs(own.size[0] * plan.size[1] / own.size[1] / plan.size[0] - 1) > SAME_SHAPE:
         raise VidinterpError(f"{reference} has another shape than the input; match them with --aspect or --crop")
     if own.picture.size[1] < plan.size[1]:
-        plan, _ = _plan(plan.paths[0], replace(options, box=Box(plan.size[0], own.picture.size[1])))
+        plan, _ = _plan(plan.paths[0], replace(options, size=Box(plan.size[0], own.picture.size[1])))
     own, first = (
-        replace(own, picture=replace(own.picture, recipe=plan.picture.recipe), encoding=plan.encoding),
+        replace(own, picture=replace(own.picture, scaling=plan.picture.scaling), encoding=plan.encoding),
         span_of(own)[0],
     )
     frames = []
@@ -128,18 +129,18 @@ def _originals(plan: Plan, reference: Path, options: Options, times: list[int]) 
 
 def _upscaled(plan: Plan, picture: Picture, method: Method) -> Plane:
     memory = np.empty(plan.encoding.layout.packed_bytes, np.uint8)
-    InProcess(plan.picture.framing(picture), method)(picture, memory)
+    InProcess(plan.picture.mapping(picture), method)(picture, memory)
     return memory
 
 
-def _jpeg(memory: Plane, plan: Plan) -> bytes:
+def _jpeg(memory: Array, plan: Plan) -> bytes:
     frame = as_rgb(memory, plan.encoding.layout)
     return encode_still(Still(frame.to_ndarray(), frame), ".jpg")
 
 
 def _luma(plan: Plan, picture: Picture) -> Plane:
-    framing = plan.picture.framing(picture)
-    luma = framing.planes(picture)[0] >> framing.source.depth - 8
+    mapping = plan.picture.mapping(picture)
+    luma = mapping.planes(picture)[0] >> mapping.source.depth - 8
     return luma[: len(luma) // 2 * 2, : luma.shape[1] // 2 * 2].astype(np.uint8)
 
 
@@ -151,6 +152,6 @@ def _halved_and_restored(plan: Plan, picture: Picture, method: Method, sharpness
     }
     output = Layout.for_output(columns, rows, 8, (2, 2), BT709)
     planes = output.packed(np.empty(output.packed_bytes, np.uint8))
-    recipe = Recipe(method, sharpness, output, Rectangle(0, 0, columns, rows))
-    FrameScaler(Layout(columns // 2, rows // 2, 8, None), recipe)(window, planes)
+    scaling = Scaling(method, sharpness, output, Rectangle(0, 0, columns, rows))
+    FrameScaler(Layout(columns // 2, rows // 2, 8, None), scaling)(window, planes)
     return planes[0]

@@ -9,7 +9,7 @@ import av
 import numpy as np
 
 from vidinterp._kernels.canvas import Plane
-from vidinterp._media.source import file_url
+from vidinterp._media.opening.source import file_url
 
 WIDTH, HEIGHT, RATE = 720, 480, Fraction(30_000, 1001)
 WORLD = 1024

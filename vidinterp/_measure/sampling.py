@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 from vidinterp._errors import VidinterpError
+from vidinterp._media.damage import Damage
+from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
-from vidinterp._media.reader import RUN_UP, progressive, read_pictures, spliced
-from vidinterp._media.source import Source
+from vidinterp._media.reading.reader import RUN_UP, progressive, read_pictures, spliced
 from vidinterp._media.ticks import SECOND, from_ticks
-from vidinterp._pipeline.plan import Plan
+from vidinterp._planning.plan import Plan
 
 
 def span_of(plan: Plan) -> tuple[int, int]:
@@ -19,9 +20,8 @@ def span_of(plan: Plan) -> tuple[int, int]:
     if first is None:
         raise VidinterpError(f"{plan.paths[0]} has no frames there; check --start against its length")
     with Source.open(plan.paths) as source:
-        clock = plan.reading.damage()
-        packets = spliced(source, plan.reading, clock)
-        last = max(clock.now for packet in packets if packet.stream_index == source.video.index)
+        packets = spliced(source, plan.reading, Damage())
+        last = max(now for packet, now in packets if packet.stream_index == source.video.index)
     return first.time, max(first.time, min(last, plan.reading.end or last))
 
 

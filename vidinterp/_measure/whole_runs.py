@@ -12,12 +12,12 @@ from pathlib import Path
 
 from vidinterp._errors import VidinterpError
 from vidinterp._measure.bench import Figure
-from vidinterp._media.source import file_url
+from vidinterp._media.opening.source import file_url
 from vidinterp._media.ticks import SECOND
-from vidinterp._media.writer import count_frames
+from vidinterp._media.writing.writer import count_frames
 from vidinterp._options import Options
-from vidinterp._pipeline.plan import Plan
-from vidinterp._pipeline.workers import default_workers
+from vidinterp._planning.plan import Plan
+from vidinterp._workers.pool import default_workers
 
 FFMPEG = "ffmpeg Lanczos"
 UNDO_FIELDS = {

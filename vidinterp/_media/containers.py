@@ -11,6 +11,7 @@ import av
 from av.container import OutputContainer
 
 from vidinterp._errors import OptionError
+from vidinterp._options import is_y4m
 
 _PCM = ("pcm_s16le", "pcm_s16be", "pcm_s24le", "pcm_s24be", "pcm_s32le", "pcm_f32le")
 _MP4_SOUND = ("aac", "mp3", "ac3", "eac3", "alac")
@@ -64,11 +65,12 @@ BY_SUFFIX = {
     ".webm": Container("webm", ("vorbis", "opus"), "libopus", "", ("webvtt",), "webvtt", has_chapters=True),
     ".ts": Container("mpegts", ("aac", "mp2", "mp3", "ac3", "eac3"), "aac", "", ("dvb_subtitle",)),
     ".avi": Container("avi", ("mp2", "mp3", "ac3", "pcm_s16le"), "pcm_s16le"),
-    ".y4m": RAW,
 }
 
 
 def container_for(output: Path) -> Container:
+    if is_y4m(output):
+        return RAW
     if output.suffix.lower() not in BY_SUFFIX:
-        raise OptionError(f"cannot tell what kind of video {output} is; end its name in {', '.join(BY_SUFFIX)}")
+        raise OptionError(f"cannot tell what kind of video {output} is; end its name in {', '.join(BY_SUFFIX)}, .y4m")
     return BY_SUFFIX[output.suffix.lower()]

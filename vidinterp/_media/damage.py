@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from vidinterp._errors import VidinterpError
+from vidinterp._errors import VidinterpError, counted
 from vidinterp._media.ticks import clock_time
 
 
 class Damage:
     def __init__(self, *, strict: bool = False, start: int | None = None, end: int | None = None) -> None:
         """Damage outside a cut does not count."""
-        self.now = 0  # kept by whoever reads the packets
         self._strict, self._start, self._end = strict, start, end
-        self._count = self._first = 0
+        self._count = self._first = self._time = 0
         self._cut_off: list[str] = []
 
+    def reached(self, time: int) -> None:
+        """Where in the output any damage from now on lies."""
+        self._time = time
+
     def packet(self) -> None:
-        if (self._start is not None and self.now < self._start) or (self._end is not None and self.now >= self._end):
+        if (self._start is not None and self._time < self._start) or (
+            self._end is not None and self._time >= self._end
+        ):
             return
-        self._refuse_if_strict(f"the input is damaged at {clock_time(self.now)}")
+        self._refuse_if_strict(f"the input is damaged at {clock_time(self._time)}")
         if not self._count:
-            self._first = self.now
+            self._first = self._time
         self._count += 1
 
     def ended_early(self, reached: int, declared: int) -> None:
@@ -32,5 +37,5 @@ class Damage:
             raise VidinterpError(f"{cause}; leave out --strict to convert all that decodes")
 
     def warnings(self) -> list[str]:
-        packets = f"{self._count} damaged packet{'s' * (self._count > 1)}, the first at {clock_time(self._first)}"
-        return [f"{packets}; all that decodes was converted"] * bool(self._count) + self._cut_off
+        packets = f"{counted(self._count, 'damaged packet')}, the first at {clock_time(self._first)}"
+        return [f"{packets}; all that decodes was converted", *self._cut_off] if self._count else self._cut_off

@@ -10,8 +10,8 @@ import av
 import numpy as np
 from av.video.reformatter import Colorspace, Interpolation, VideoReformatter
 
-from vidinterp._kernels.canvas import Plane, sample_type
-from vidinterp._picture.layout import BT601, BT709, UNSPECIFIED, Layout, Sampling
+from vidinterp._kernels.canvas import Array, Plane, sample_type
+from vidinterp._picture.layout import BT601, BT709, UNSPECIFIED, Layout, Sampling, is_hd
 
 LIMITED_RANGE, FULL_RANGE = 1, 2
 Siting = tuple[bool, bool]  # whether chroma lies between luma samples: down, across
@@ -82,7 +82,7 @@ def layout_of(frame: av.VideoFrame, siting: Siting) -> Layout:
         chroma = Sampling.of(height, down, centred=siting[0]), Sampling.of(width, across, centred=siting[1])
     matrix = int(frame.colorspace)
     if matrix in (0, UNSPECIFIED, 3):
-        matrix = BT709 if width >= 1280 or height >= 720 else BT601
+        matrix = BT709 if is_hd(width, height) else BT601
     full_range = (
         frame.color_range == FULL_RANGE or "yuvj" in name or (not chroma and frame.color_range != LIMITED_RANGE)
     )
@@ -98,14 +98,14 @@ def planes_of(frame: av.VideoFrame, layout: Layout) -> list[Plane]:
     return views
 
 
-def fill_frame(frame: av.VideoFrame, memory: Plane, layout: Layout) -> None:
+def fill_frame(frame: av.VideoFrame, memory: Array, layout: Layout) -> None:
     """Copy an output from its packed form."""
     frame.colorspace, frame.color_range = layout.matrix, LIMITED_RANGE
     for target, plane in zip(planes_of(frame, layout), layout.packed(memory), strict=True):
         target[:] = plane
 
 
-def as_rgb(memory: Plane, layout: Layout) -> av.VideoFrame:
+def as_rgb(memory: Array, layout: Layout) -> av.VideoFrame:
     frame = av.VideoFrame(layout.width, layout.height, layout.pixel_format)
     fill_frame(frame, memory, layout)
     exact = Interpolation.BICUBIC | Interpolation.FULL_CHR_H_INT | Interpolation.ACCURATE_RND

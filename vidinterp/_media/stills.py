@@ -12,8 +12,8 @@ from av.sidedata.sidedata import Type as SideData
 from vidinterp._errors import VidinterpError, reason
 from vidinterp._kernels.canvas import Plane, sample_type
 from vidinterp._media.graph import through
+from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import FULL_RANGE, layout_of, planes_of
-from vidinterp._media.source import Source
 from vidinterp._media.tags import has_side_data, orientation_of, side_data
 from vidinterp._picture.geometry import refuse_oversize
 

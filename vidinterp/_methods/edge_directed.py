@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from vidinterp._kernels.canvas import SLACK, Plane, aligned_zeros
+from vidinterp._kernels.canvas import SLACK, Array, Plane, aligned_zeros
 from vidinterp._kernels.exponential import decay
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.margins import extend_edges
@@ -105,7 +105,7 @@ def _bicubic(source: Plane, guide: Phases) -> None:
 
 
 @inline
-def _contrasts(known: Plane, y: int, x: int, places: Plane) -> tuple[Vector, Vector, Vector, Vector]:
+def _contrasts(known: Plane, y: int, x: int, places: Array) -> tuple[Vector, Vector, Vector, Vector]:
     """The mean of four neighbours, and how they differ from it along three orthogonal axes."""
     a, b = load(known, y, x + places[0], np.float32), load(known, y, x + places[1], np.float32)
     c, d = load(known, y, x + places[2], np.float32), load(known, y, x + places[3], np.float32)
@@ -149,7 +149,7 @@ def _weigh(
 
 @inline
 def _fit(
-    known: Plane, y: int, x: int, stars: Plane, weights: Plane, lane: int, ridge: float
+    known: Plane, y: int, x: int, stars: Plane, weights: Array, lane: int, ridge: float
 ) -> tuple[Vector, Vector, Vector]:
     """Equation 9: the weights of the three contrasts."""
     uu = uv = uw = vv = vw = ww = ur = vr = wr = total = splat(0, np.float32)
@@ -180,7 +180,7 @@ def _fill(
     likeness: Plane,
     nonlocal_: bool,
     limits: tuple[float, float, float],
-    weights: Plane,
+    weights: Array,
     columns: Plane,
 ) -> None:
     near, stars, own_window, windows = places

@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, aligned_zeros
+from vidinterp._kernels.canvas import Array, Plane, aligned_zeros
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.pairs import dot, narrow_alternating, scale
 from vidinterp._kernels.vectors import (
@@ -56,7 +56,7 @@ def build(doubling: Doubling, network: str) -> Doubler:
     return lambda source, out: _double(source, out, doubling.depth, rings, places, weights, biases, slopes, shifts)
 
 
-def _arrange(layer: Layer, index: int, pairs: int, width: int) -> tuple[Plane, Plane]:
+def _arrange(layer: Layer, index: int, pairs: int, width: int) -> tuple[Array, Array]:
     """For each step of the inner loop: where it reads, at each turn of the ring, and its weights."""
     if index:
         side, first, steps = (
@@ -85,7 +85,7 @@ def _add(sums: Two, inputs: Two, weight: int) -> Two:
 
 @inline
 def _convolve(
-    rings: Plane, x: int, places: Plane, steps: int, weights: Plane, biases: Plane
+    rings: Array, x: int, places: Array, steps: int, weights: Array, biases: Array
 ) -> tuple[Two, Two, Two, Two]:
     a, b, c, d = _two(biases[0]), _two(biases[1]), _two(biases[2]), _two(biases[3])
     for step in range(steps):
@@ -97,7 +97,7 @@ def _convolve(
 
 
 @inline
-def _activate(rings: Plane, row: int, x: int, first: Two, second: Two, shift: int, slopes: int) -> None:
+def _activate(rings: Array, row: int, x: int, first: Two, second: Two, shift: int, slopes: int) -> None:
     spread = reinterpret(splat(slopes, np.int32), np.int16)
     for part in range(2):
         words = narrow_alternating(first[part] >> shift, second[part] >> shift)
@@ -125,12 +125,12 @@ def _double(
     source: Plane,
     out: Plane,
     depth: int,
-    rings: Plane,
-    places: Plane,
-    weights: Plane,
-    biases: Plane,
-    slopes: Plane,
-    shifts: Plane,
+    rings: Array,
+    places: Array,
+    weights: Array,
+    biases: Array,
+    slopes: Array,
+    shifts: Array,
 ) -> None:
     rows, columns = source.shape
     last, pairs = len(shifts) - 1, slopes.shape[1]

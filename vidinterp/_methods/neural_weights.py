@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane
+from vidinterp._kernels.canvas import Array
 from vidinterp._kernels.rounding import round_keeping_sums
 from vidinterp._methods.shipped import read_shipped
 
@@ -25,10 +25,10 @@ LARGEST_WORD = 32767
 class Layer(NamedTuple):
     """In floating point, or in integers whose sums are shifted right by `shift`."""
 
-    weight: Plane
-    bias: Plane
-    slope: Plane
-    peak: Plane
+    weight: Array
+    bias: Array
+    slope: Array
+    peak: Array
     shift: int = 0
 
 

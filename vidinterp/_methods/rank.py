@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, aligned_zeros, sample_type
+from vidinterp._kernels.canvas import Array, Plane, aligned_zeros, sample_type
 from vidinterp._kernels.jit import kernel
 from vidinterp._kernels.margins import extend_edges
 from vidinterp._kernels.phases import BELOW, CENTRE, RIGHT, SOURCE, Phases, Step, turned
@@ -46,7 +46,7 @@ def fill_quincunx(plane: Plane, model: RankModel) -> Plane:
     return out[:rows, :columns].copy()
 
 
-def _step(phases: Phases, phase: Step, lattice: Sequence[Step], name: str, table: Plane) -> Callable[[], None]:
+def _step(phases: Phases, phase: Step, lattice: Sequence[Step], name: str, table: Array) -> Callable[[], None]:
     observation, places = OBSERVATIONS[name], phases.offsets(phase, lattice).tolist()
     # Tuples, because their lengths are compiled in and the loops over them unroll.
     elements = tuple(places[each[0]] for each in observation.elements)
@@ -70,7 +70,7 @@ def _select(
     elements: tuple[int, ...],
     ranked: tuple[int, ...],
     members: Plane,
-    table: Plane,
+    table: Array,
     scratch: Plane,
 ) -> None:
     """`elements` gives each one's first sample. For those in the pattern, `ranked` counts the `members`."""

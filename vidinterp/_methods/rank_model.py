@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vidinterp._errors import VidinterpError, reason
-from vidinterp._kernels.canvas import Plane
+from vidinterp._kernels.canvas import Array
 from vidinterp._methods.rank_vectors import OBSERVATIONS
 
 KIND, FORMAT_VERSION = "vidinterp rank", 1
@@ -27,7 +27,7 @@ LARGEST_MEMBER = 1 << 24
 
 class RankModel(NamedTuple):
     observation: str
-    tables: Plane
+    tables: Array
 
     def write(self, path: Path) -> None:
         with path.open("wb") as file:
@@ -67,7 +67,7 @@ def read_model(path: str | os.PathLike[str]) -> RankModel:
     return model
 
 
-def _member(archive: zipfile.ZipFile, name: str) -> Plane:
+def _member(archive: zipfile.ZipFile, name: str) -> Array:
     if archive.getinfo(f"{name}.npy").file_size > LARGEST_MEMBER:
         raise ValueError
     with archive.open(f"{name}.npy") as file:

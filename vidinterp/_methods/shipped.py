@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from vidinterp._errors import VidinterpError
-from vidinterp._kernels.canvas import Plane
+from vidinterp._kernels.canvas import Array
 
 FOLDER = Path(__file__).with_name("data")
 
@@ -16,7 +16,7 @@ def shipped_path(name: str) -> Path:
     return FOLDER / f"{name}.npz"
 
 
-def read_shipped(name: str, version: int) -> dict[str, Plane]:
+def read_shipped(name: str, version: int) -> dict[str, Array]:
     with np.load(shipped_path(name), allow_pickle=False) as file:
         if file["version"] != version:
             raise VidinterpError(f"the weights of {name} are from another release; install vidinterp again")

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vidinterp._kernels.canvas import BAND_ROWS, Plane, new_canvas
+from vidinterp._kernels.canvas import BAND_ROWS, Array, Plane, new_canvas
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, minimum, store
 from vidinterp._picture.layout import LUMA_SHARES, Layout, from_rgb
@@ -23,7 +23,7 @@ CORRECTION_DEPTH = 14
 CORRECTION_ZERO = 1 << CORRECTION_DEPTH - 1
 
 
-def level_map(source: Layout, matrix: int) -> tuple[Plane, Plane]:
+def level_map(source: Layout, matrix: int) -> tuple[Array, Array]:
     """The gains and offsets that take (Y, Cb, Cr) in `source`'s levels to limited range in `matrix`."""
     unit = 2.0 ** (source.depth - 8)
     spans, zeros = np.array([219, 224, 224]) * unit, np.array([16, 128, 128]) * unit

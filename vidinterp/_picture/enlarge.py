@@ -12,7 +12,7 @@ import numpy as np
 
 from vidinterp._kernels import bytewise
 from vidinterp._kernels.bytewise import WINDOW, WINDOWS, load_windows, store_bytes, weigh_pairs
-from vidinterp._kernels.canvas import ALIGNMENT, MARGIN, Plane, Shape, aligned_zeros
+from vidinterp._kernels.canvas import ALIGNMENT, MARGIN, Array, Plane, Shape, aligned_zeros
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.margins import extend_row
 from vidinterp._kernels.pairs import scale
@@ -78,7 +78,7 @@ class Enlarger:
 
 
 @inline
-def _filter_across(source: Plane, y: int, groups: Plane, table: Plane, ring: Plane, slot: int) -> None:
+def _filter_across(source: Plane, y: int, groups: Array, table: Array, ring: Array, slot: int) -> None:
     for group in range(groups.shape[0]):
         starts, entry = groups[group], peek(groups, group, WINDOWS)
         p, q = load_windows(source, y, starts), load_windows(source, y + 1, starts)
@@ -95,7 +95,7 @@ def _filter_across(source: Plane, y: int, groups: Plane, table: Plane, ring: Pla
 
 
 @inline
-def _filter_down(ring: Plane, places: Plane, weights: Plane, out: Plane, y: int, lefts: Plane) -> None:
+def _filter_down(ring: Array, places: Array, weights: Array, out: Plane, y: int, lefts: Array) -> None:
     for block in range(len(lefts)):
         # Exact halves round up on one row and down on the next, which keeps the level.
         a = b = c = d = splat((1 << SUM_BITS - 1) - (y & 1), np.int16)
@@ -116,7 +116,7 @@ def _filter_down(ring: Plane, places: Plane, weights: Plane, out: Plane, y: int,
 
 @kernel
 def _enlarge(
-    band: Plane, top: int, out: Plane, across: tuple[Plane, Plane, Plane], down: tuple[Plane, Plane, Plane], ring: Plane
+    band: Plane, top: int, out: Plane, across: tuple[Array, Array, Array], down: tuple[Array, Array, Array], ring: Array
 ) -> None:
     (groups, table, lefts), (last_rows, places, weights) = across, down
     y = 0

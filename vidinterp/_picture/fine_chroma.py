@@ -26,11 +26,15 @@ class FineChroma:
         self._down = resampler(large, list(map(Axis.spanning, large, coarse)), out_depth)
         self._up = resampler((coarse[0], coarse[1]), list(map(Axis.spanning, coarse, large)), out_depth)
         self._large, self._coarse = new_canvas(large, np.uint16), new_canvas((coarse[0], coarse[1]), np.uint16)
+        self._is_full = all(axis.step > 1 for axis in halving)  # then the method can add no detail of its own
         self._peak = 2**out_depth - 1
 
     def __call__(self, source: Plane, doubled: Plane) -> None:
         self._enlarge(source, self._large)
-        missing = self._fine(self._large) - self._fine(doubled)
+        if self._is_full:
+            missing = self._large.astype(np.float32) - doubled
+        else:
+            missing = self._fine(self._large) - self._fine(doubled)
         squared = np.square(missing)
         noise = NOISE_REACH**2 * np.median(squared[::5, ::5]) + np.float32(1)
         doubled[:] = np.rint(doubled + missing * squared / (squared + noise)).clip(0, self._peak)

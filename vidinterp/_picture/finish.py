@@ -15,7 +15,7 @@ CENTRED = {"plain": (SOFT, PLAIN), "soft": (SOFTER, SOFT)}  # at sharpness 0 and
 
 
 @cache
-def _fitted() -> dict[str, list[float]]:
+def fitted_taps() -> dict[str, list[float]]:
     taps: dict[str, list[float]] = json.loads(FITTED_TAPS.read_text())
     return taps
 
@@ -28,7 +28,7 @@ def finish(method: Method, sharpness: float, doubled: int, count: int) -> Taps:
     # All but the plain finish cut off near the source's own limit, so they can shrink further without aliasing.
     if axis.step > (1.2 if method.finish == "plain" else 2):
         return filter_taps("lanczos", axis)
-    weakest, usual = CENTRED[method.finish] if centred else (PLAIN, _fitted()[method.name])
+    weakest, usual = CENTRED[method.finish] if centred else (PLAIN, fitted_taps()[method.name])
     starts, weak = finish_weights(weakest, axis)
     _, strong = finish_weights(usual, axis)
     return quantise(starts, weak + sharpness * (strong - weak))

@@ -8,7 +8,7 @@ from vidinterp._picture.colour import ColourConverter, needs_conversion
 from vidinterp._picture.enlarge import fastest_resampler
 from vidinterp._picture.layout import Layout, Sampling
 from vidinterp._picture.luma import finish_step, luma_scaler
-from vidinterp._picture.recipe import Recipe
+from vidinterp._picture.scaling import Scaling
 from vidinterp._picture.taps import Axis, filter_taps
 from vidinterp._picture.windowed import window_doubler
 
@@ -16,10 +16,10 @@ from vidinterp._picture.windowed import window_doubler
 class FrameScaler:
     """Built once for a source layout. A call overwrites the source's canvases."""
 
-    def __init__(self, source: Layout, recipe: Recipe) -> None:
-        output, (left, top, width, height) = recipe.output, recipe.picture
+    def __init__(self, source: Layout, scaling: Scaling) -> None:
+        output, (left, top, width, height) = scaling.output, scaling.picture
         assert output.chroma
-        method, given_depth = recipe.method, source.depth
+        method, given_depth = scaling.method, source.depth
         # A window's frames keep their colours until the method has parted the fields.
         self._double = window_doubler(method, source) if method.is_windowed else None
         source = self._double.layout if self._double else source
@@ -27,7 +27,7 @@ class FrameScaler:
         self._colour = ColourConverter(source, output.matrix, source.depth - given_depth) if converts else None
         luma_step = finish_step if self._double else luma_scaler
         self._steps = [
-            luma_step(method, recipe.sharpness, source.shapes[0], source.depth, (height, width), output.depth)
+            luma_step(method, scaling.sharpness, source.shapes[0], source.depth, (height, width), output.depth)
         ]
         if source.chroma:
             axes = map(_chroma_axis, source.shapes[0], source.chroma, (height, width), output.chroma)

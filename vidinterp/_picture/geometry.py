@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Plane
-from vidinterp._options import MAX_SIDE, Box, Crop
 from vidinterp._picture.layout import Layout, Sampling
+from vidinterp._values import MAX_SIDE, Box, Crop
 
 SNAP = 0.005  # a shape this close to the box's fills it: 854x480 is meant to be 16:9
 

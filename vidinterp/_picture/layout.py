@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, Shape, canvas_bytes, canvas_in, sample_type
+from vidinterp._kernels.canvas import Array, Plane, Shape, canvas_bytes, canvas_in, sample_type
 
 # Matrix codes of ITU-T H.273, which FFmpeg uses too.
 BT709, UNSPECIFIED, BT470BG, BT601 = 1, 2, 5, 6
@@ -19,6 +19,11 @@ LUMA_SHARES = {
     BT601: (0.299, 0.114),
     7: (0.212, 0.087),
 }
+
+
+def is_hd(width: int, height: int) -> bool:
+    """As players judge it, when they guess an untagged picture's matrix."""
+    return width >= 1280 or height >= 720
 
 
 def from_rgb(matrix: int) -> Plane:
@@ -84,7 +89,7 @@ class Layout:
     def packed_bytes(self) -> int:
         return sum(rows * columns for rows, columns in self.shapes) * sample_type(self.depth).itemsize
 
-    def canvases(self, memory: Plane) -> list[Plane]:
+    def canvases(self, memory: Array) -> list[Plane]:
         """The planes as kernels read them, laid over `canvas_bytes` of memory."""
         planes, dtype = [], sample_type(self.depth)
         for shape in self.shapes:
@@ -92,7 +97,7 @@ class Layout:
             memory = memory[canvas_bytes(shape, dtype) :]
         return planes
 
-    def packed(self, memory: Plane) -> list[Plane]:
+    def packed(self, memory: Array) -> list[Plane]:
         """The planes end to end, as in Y4M, laid over `packed_bytes` of memory."""
         planes, samples = [], memory[: self.packed_bytes].view(sample_type(self.depth))
         for rows, columns in self.shapes:

@@ -11,8 +11,9 @@ from vidinterp._errors import OptionError
 from vidinterp._kernels.canvas import Plane, as_canvas, new_canvas
 from vidinterp._methods.method import Doubling, Method
 from vidinterp._methods.table import DEFAULT_METHOD, choose
-from vidinterp._options import DEFAULT_SHARPNESS, check_sharpness, check_size
+from vidinterp._options import DEFAULT_SHARPNESS
 from vidinterp._picture.luma import doubling_step, luma_scaler
+from vidinterp._values import check_sharpness, check_size
 
 
 def double(

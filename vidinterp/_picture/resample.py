@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import SLACK, Plane, aligned_zeros, new_canvas, sample_type
+from vidinterp._kernels.canvas import SLACK, Array, Plane, aligned_zeros, new_canvas, sample_type
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.pairs import PICK_SPAN, dot, narrow, pair_up, pick, pick_selector
 from vidinterp._kernels.vectors import (
@@ -52,7 +52,7 @@ class Resampler:
         _resample(source, out, down, self._across, self._middle, self._left, self._finished, self._depths)
 
 
-def _in_groups(taps: Taps) -> tuple[int, Plane, Plane]:
+def _in_groups(taps: Taps) -> tuple[int, Array, Array]:
     """Arrange horizontal taps by the vector of outputs that uses them.
 
     Returns the outputs in a group (fewer than a vector holds when shrinking), each group's first
@@ -72,7 +72,7 @@ def _in_groups(taps: Taps) -> tuple[int, Plane, Plane]:
     return size, np.column_stack([taps.starts[members[:, 0]], which]), table
 
 
-def distinct_rows(entries: Plane) -> tuple[Plane, list[int]]:
+def distinct_rows(entries: Array) -> tuple[Plane, list[int]]:
     """An aligned table with no row twice, and each entry's row in it."""
     rows: dict[bytes, int] = {}
     which = [rows.setdefault(entry.tobytes(), len(rows)) for entry in entries]
@@ -91,7 +91,7 @@ def _signed(source: Plane, y: int, x: int) -> Vector:
 @inline
 def _filter_down(
     source: Plane,
-    down: tuple[Plane, Plane],
+    down: tuple[Array, Array],
     y: int,
     middle: Plane,
     line: int,
@@ -120,7 +120,7 @@ def _filter_down(
 
 @inline
 def _filter_across(
-    middle: Plane, across: tuple[int, Plane, Plane], finished: Plane, bias: int, shift: int, peak: int
+    middle: Plane, across: tuple[int, Array, Array], finished: Plane, bias: int, shift: int, peak: int
 ) -> None:
     size, groups, table = across
     for group in range(groups.shape[0]):
@@ -148,8 +148,8 @@ def _filter_across(
 def _resample(
     source: Plane,
     out: Plane,
-    down: tuple[Plane, Plane],
-    across: tuple[int, Plane, Plane],
+    down: tuple[Array, Array],
+    across: tuple[int, Array, Array],
     middle: Plane,
     left: int,
     finished: Plane,

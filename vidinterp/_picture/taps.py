@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane
+from vidinterp._kernels.canvas import Array
 
 TAP_BITS = 13
 FINISH_TAPS = 8
@@ -27,20 +27,20 @@ class Axis(NamedTuple):
         return cls(count, source / count / 2 - 0.5, source / count)
 
     @property
-    def positions(self) -> Plane:
+    def positions(self) -> Array:
         return self.first + self.step * np.arange(self.length)
 
 
 class Taps(NamedTuple):
-    starts: Plane  # each output's first source sample; it may lie outside the picture
-    weights: Plane  # an even number for each output, summing to exactly 1 << TAP_BITS
+    starts: Array  # each output's first source sample; it may lie outside the picture
+    weights: Array  # an even number for each output, summing to exactly 1 << TAP_BITS
 
 
-def _catmull_rom(x: Plane) -> Plane:
+def _catmull_rom(x: Array) -> Array:
     return np.where(x < 1, (1.5 * x - 2.5) * x * x + 1, ((2.5 - 0.5 * x) * x - 4) * x + 2)
 
 
-FILTERS: dict[str, tuple[int, Callable[[Plane], Plane]]] = {  # radius, shape
+FILTERS: dict[str, tuple[int, Callable[[Array], Array]]] = {  # radius, shape
     "bilinear": (1, lambda x: 1 - x),
     "bicubic": (2, _catmull_rom),
     "lanczos": (3, lambda x: np.sinc(x) * np.sinc(x / 3)),
@@ -57,7 +57,7 @@ def filter_taps(name: str, axis: Axis) -> Taps:
     return quantise(starts, np.where(distances < radius, shape(distances), 0))
 
 
-def finish_weights(finish: Sequence[float], axis: Axis) -> tuple[Plane, Plane]:
+def finish_weights(finish: Sequence[float], axis: Axis) -> tuple[Array, Array]:
     """Starts and weights for the symmetric filter `finish`, centred on each position.
 
     Its taps fall between samples, so they read a cubic spline through the eight nearest.
@@ -65,7 +65,7 @@ def finish_weights(finish: Sequence[float], axis: Axis) -> tuple[Plane, Plane]:
     """
     nodes = np.arange(FINISH_TAPS, dtype=float)
 
-    def basis(x: Plane) -> Plane:
+    def basis(x: Array) -> Array:
         x = x[..., None]
         return np.concatenate([np.abs(x - nodes) ** 3, np.ones_like(x), x], axis=-1)
 
@@ -78,7 +78,7 @@ def finish_weights(finish: Sequence[float], axis: Axis) -> tuple[Plane, Plane]:
     return starts, (filtered @ np.linalg.inv(system))[:, :FINISH_TAPS]
 
 
-def quantise(starts: Plane, weights: Plane) -> Taps:
+def quantise(starts: Array, weights: Array) -> Taps:
     # Rounding the running sum carries each tap's error into the next, so the total is exact.
     running = np.rint(np.cumsum(weights, axis=1) / weights.sum(axis=1, keepdims=True) * (1 << TAP_BITS))
     whole = np.diff(running, axis=1, prepend=0).astype(np.int16)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vidinterp._kernels.canvas import Plane
+from vidinterp._kernels.canvas import Array
 from vidinterp._methods.method import Field, Method, Window, WindowFrame
 from vidinterp._picture.layout import Layout
 
@@ -16,7 +16,7 @@ def window_bytes(layout: Layout, method: Method) -> int:
 class WindowMemory:
     """Each window has its own copy of every frame. That costs far less than a method that wants neighbours."""
 
-    def __init__(self, layout: Layout, method: Method, memory: Plane) -> None:
+    def __init__(self, layout: Layout, method: Method, memory: Array) -> None:
         self._canvases = {
             offset: layout.canvases(memory[index * layout.canvas_bytes :])
             for index, offset in enumerate(range(-method.before, method.after + 1))

@@ -1,1 +1,1 @@
-"""The plan, the ring of slots, the workers, the run and its report."""
+"""Carry out a plan, and report on it."""

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import av
 
-from vidinterp._media.encoder import Finished
 from vidinterp._media.picture import Picture
+from vidinterp._media.writing.encoder import Finished
 from vidinterp._methods.method import Method
-from vidinterp._pipeline.picture_plan import Framing, PicturePlan
-from vidinterp._pipeline.workers import Setup, Slot, Workers
+from vidinterp._planning.picture_plan import FrameMapping, PicturePlan
+from vidinterp._workers.pool import Slot, WorkerConfig, Workers
 
 OnTrack = Callable[["av.Packet[Any]"], object]
 MOST_EVENTS = 256  # bounds the other tracks' packets, as the slots bound the frames
@@ -37,23 +37,23 @@ class Stages:
         self.encode += other.encode
 
 
-class Framings:
-    """Works out a framing only when the frames' size or format changes."""
+class MappingCache:
+    """Works out a mapping only when the frames' size or format changes."""
 
     def __init__(self, plan: PicturePlan) -> None:
         self._plan = plan
         self._key: object = None
 
     def use(self, method: Method) -> None:
-        if method is not self._plan.recipe.method:
-            self._plan, self._key = replace(self._plan, recipe=replace(self._plan.recipe, method=method)), None
+        if method is not self._plan.scaling.method:
+            self._plan, self._key = replace(self._plan, scaling=replace(self._plan.scaling, method=method)), None
 
-    def __call__(self, picture: Picture) -> tuple[Framing, Setup]:
+    def __call__(self, picture: Picture) -> tuple[FrameMapping, WorkerConfig]:
         frame = picture.frame
         key = frame.width, frame.height, frame.format.name, frame.colorspace, frame.color_range, picture.pixel_aspect
         if key != self._key:
-            framing = self._plan.framing(picture)
-            self._key, self._found = key, (framing, Setup(framing.source, framing.recipe))
+            mapping = self._plan.mapping(picture)
+            self._key, self._found = key, (mapping, WorkerConfig(mapping.source, mapping.scaling))
         return self._found
 
 
@@ -69,10 +69,10 @@ class _Stopped(Exception):
 
 class _Producer(threading.Thread):
     def __init__(
-        self, pictures: Callable[[OnTrack], Iterable[Picture]], framings: Framings, workers: Workers, stages: Stages
+        self, pictures: Callable[[OnTrack], Iterable[Picture]], mappings: MappingCache, workers: Workers, stages: Stages
     ) -> None:
         super().__init__(name="vidinterp-decode", daemon=True)
-        self._pictures, self._framings, self._workers, self._stages = pictures, framings, workers, stages
+        self._pictures, self._mappings, self._workers, self._stages = pictures, mappings, workers, stages
         self.events: queue.SimpleQueue[_Job | av.Packet[Any] | BaseException | None] = queue.SimpleQueue()
         self.free_slots: queue.SimpleQueue[Slot] = queue.SimpleQueue()
         self.room = threading.Semaphore(MOST_EVENTS)
@@ -84,9 +84,9 @@ class _Producer(threading.Thread):
         began = time.perf_counter()
         try:
             for picture in self._pictures(self._pass_on):
-                framing, setup = self._framings(picture)
+                mapping, config = self._mappings(picture)
                 slot = self._waiting(self.free_slots.get)
-                self._workers.submit(slot, setup, framing.window(picture))
+                self._workers.submit(slot, config, mapping.window(picture))
                 self.events.put(_Job(slot, picture.time, picture.duration))
             self._stages.decode += time.perf_counter() - began - self._waited
             self.events.put(None)
@@ -115,14 +115,14 @@ class _Producer(threading.Thread):
 
 def flow(
     pictures: Callable[[OnTrack], Iterable[Picture]],
-    framings: Framings,
+    mappings: MappingCache,
     workers: Workers,
     deliver: Callable[[Finished], object],
     on_track: OnTrack,
     stages: Stages,
 ) -> int:
     """Returns the number of frames. After a failure the workers are dead until revived."""
-    producer, frames = _Producer(pictures, framings, workers, stages), 0
+    producer, frames = _Producer(pictures, mappings, workers, stages), 0
     with contextlib.ExitStack() as on_failure:
         producer.start()
         on_failure.callback(producer.stop)

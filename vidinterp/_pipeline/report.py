@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from vidinterp._pipeline.plan import Plan
+    from vidinterp._planning.plan import Plan
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,31 +3,28 @@
 from __future__ import annotations
 
 import contextlib
-import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
-
-import av
 
 from vidinterp._errors import VidinterpError
-from vidinterp._media.carriers import Carriers
 from vidinterp._media.containers import RAW
 from vidinterp._media.damage import Damage
-from vidinterp._media.destination import Destination, writing
-from vidinterp._media.encoder import Finished
-from vidinterp._media.reader import progressive, read_pictures
-from vidinterp._media.source import Source
+from vidinterp._media.opening.source import Source
+from vidinterp._media.picture import Picture
+from vidinterp._media.reading.reader import progressive, read_pictures
 from vidinterp._media.ticks import SECOND
-from vidinterp._media.writer import Writer, count_frames
-from vidinterp._media.y4m import Y4mWriter
+from vidinterp._media.tracks.carriers import Carriers
+from vidinterp._media.writing.destination import Destination, writing
+from vidinterp._media.writing.encoder import Finished
+from vidinterp._media.writing.writer import Writer, count_frames, open_writer
+from vidinterp._media.writing.y4m import Y4mWriter
 from vidinterp._options import Options
-from vidinterp._pipeline.flow import Framings, OnTrack, Stages, flow
-from vidinterp._pipeline.plan import Plan
+from vidinterp._pipeline.flow import MappingCache, OnTrack, Stages, flow
 from vidinterp._pipeline.report import Observer, Report
-from vidinterp._pipeline.workers import Workers
+from vidinterp._planning.plan import Plan
+from vidinterp._workers.pool import Workers
 
 NOISY = 1.5  # levels
 
@@ -74,7 +71,7 @@ class Run:
         stages = asdict(self.stages) | {"upscale": self.stages.upscale / workers}
         return Report(
             output=self.output,
-            method=self.plan.picture.recipe.method.name,
+            method=self.plan.picture.scaling.method.name,
             width=layout.width,
             height=layout.height,
             frames=self.frames,
@@ -89,14 +86,14 @@ class Run:
     def _advice(self) -> list[str]:
         faults = {"interlaced": self.plan.reading.fields.usual in ("field", "frame"), "noisy": self.plan.noise > NOISY}
         found = " and ".join(fault for fault, is_there in faults.items() if is_there)
-        if not found or self.plan.picture.recipe.method.takes_fields:
+        if not found or self.plan.picture.scaling.method.takes_fields:
             return []
         return [f"the source is {found}; `-m restore` is slower and gives a cleaner picture"]
 
 
 @contextlib.contextmanager
-def output_writer(path: Path, plan: Plan, source: Source, damage: Damage) -> Iterator[Writer]:
-    writer = Writer(path, plan.container, plan.encoding, Carriers(source, plan.tracks, plan.reading, damage))
+def output_writer(path: Path | None, plan: Plan, source: Source, damage: Damage) -> Iterator[Writer | Y4mWriter]:
+    writer = open_writer(path, plan.container, plan.encoding, Carriers(source, plan.tracks, plan.reading, damage))
     try:
         yield writer
     except BaseException:
@@ -105,41 +102,22 @@ def output_writer(path: Path, plan: Plan, source: Source, damage: Damage) -> Ite
 
 
 def run_whole(run: Run, source: Source, workers: Workers) -> None:
-    plan = run.plan
-    with writing(plan.output):
-        if plan.output is None:
-            sys.stdout.flush()
-            with open(1, "wb", buffering=0, closefd=False) as file:
-                _pass(run, source, workers, Y4mWriter(file, plan.encoding).write)
-            return
-        with Destination(plan.output, overwrite=run.options.overwrite) as destination:
-            if plan.container == RAW:
-                with destination.temporary.open("wb", buffering=0) as file:
-                    _pass(run, source, workers, Y4mWriter(file, plan.encoding).write)
-            else:
-                with output_writer(destination.temporary, plan, source, run.damage) as writer:
-                    _pass(run, source, workers, writer.write, writer.write_track)
-                    with run.encoding():
-                        writer.finish()
-            run.publish(destination)
+    plan, reading = run.plan, run.plan.reading
 
-
-def _ignore(_: av.Packet[Any]) -> None:
-    pass
-
-
-def _pass(
-    run: Run, source: Source, workers: Workers, write: Callable[[Finished], None], on_track: OnTrack = _ignore
-) -> None:
-    reading = run.plan.reading
-
-    def pictures(pass_on: OnTrack) -> Iterator[Any]:
+    def pictures(pass_on: OnTrack) -> Iterator[Picture]:
         with source.reading():
             yield from progressive(read_pictures(source, reading, run.damage, pass_on), reading)
 
     def deliver(finished: Finished) -> None:
-        write(finished)
+        writer.write(finished)
         run.advance(1, finished.time + finished.duration)
 
-    flow(pictures, Framings(run.plan.picture), workers, deliver, on_track, run.stages)
-    run.refuse_empty()
+    with writing(plan.output), contextlib.ExitStack() as stack:
+        destination = plan.output and stack.enter_context(Destination(plan.output, overwrite=run.options.overwrite))
+        with output_writer(destination.temporary if destination else None, plan, source, run.damage) as writer:
+            flow(pictures, MappingCache(plan.picture), workers, deliver, writer.write_track, run.stages)
+            run.refuse_empty()
+            with run.encoding():
+                writer.finish()
+        if destination:
+            run.publish(destination)

@@ -10,18 +10,16 @@ from pathlib import Path
 import numpy as np
 
 from vidinterp._errors import OptionError
-from vidinterp._media.destination import Destination, check_destination, writing
-from vidinterp._media.source import Source
+from vidinterp._media.opening.source import Source
 from vidinterp._media.stills import ENCODERS, Still, encode_still, read_still
-from vidinterp._options import STANDARD_STREAM, Options
+from vidinterp._media.writing.destination import Destination, check_destination, writing
+from vidinterp._options import STANDARD_STREAM, VIDEO_ONLY, Options
 from vidinterp._picture import geometry
 from vidinterp._picture.geometry import Rectangle
-from vidinterp._pipeline.decisions import Decision
-from vidinterp._pipeline.picture_plan import only_resampled, plan_crop
-from vidinterp._pipeline.plan import default_name
 from vidinterp._pipeline.report import Observer, Report
-
-VIDEO_ONLY = ("start", "duration", "codec", "crf", "preset", "cluster", "resume")
+from vidinterp._planning.decisions import Decision
+from vidinterp._planning.picture_plan import only_resampled, plan_crop, plan_size
+from vidinterp._planning.plan import default_name
 
 
 @dataclass(frozen=True)
@@ -47,12 +45,11 @@ def plan_still(path: Path, output: Path | None, options: Options) -> StillPlan:
     pixel_aspect = options.aspect * rows / columns if options.aspect else Fraction(1)
     still = replace(still, pixels=still.pixels[crop.top : rows - crop.bottom, crop.left : columns - crop.right])
     rows, columns, _ = still.pixels.shape
-    if options.scale:
-        size = frame = max(1, round(columns * pixel_aspect * options.scale)), max(1, round(rows * options.scale))
-    else:
-        size = geometry.fit(pixel_aspect * columns / rows, options.box)
-        frame = geometry.turned(pixel_aspect * columns / rows, options.box) if options.pad else size
-    geometry.refuse_oversize("the output", *frame, "ask for a smaller --scale")
+    size, frame, size_decision = plan_size(
+        options,
+        pixel_aspect * columns / rows,
+        lambda scale: (max(1, round(columns * pixel_aspect * scale)), max(1, round(rows * scale))),
+    )
     encoder, warnings = ENCODERS[output.suffix.lower()], only_resampled((columns, rows), size, options.method)
     lost = {
         "transparency, so it is flattened onto white": encoder == "mjpeg" and channels % 2 == 0,
@@ -63,9 +60,7 @@ def plan_still(path: Path, output: Path | None, options: Options) -> StillPlan:
     decisions = [
         Decision("picture", f"{columns}x{rows} upright", f"a still in {still.frame.format.name}"),
         crop_decision,
-        Decision(
-            "size", "{}x{}".format(*frame), "--scale" if options.scale else "the largest of that shape in the box"
-        ),
+        size_decision,
         Decision("method", options.method.name, options.method.summary),
         Decision("output", str(output), "its name ends as a still picture's does"),
     ]

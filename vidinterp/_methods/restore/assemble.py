@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, new_canvas
+from vidinterp._kernels.canvas import Array, Plane, new_canvas, new_canvases
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.margins import extend_edges
 from vidinterp._kernels.vectors import (
@@ -36,16 +36,21 @@ class Assembler:
     def __init__(self, like: Frame) -> None:
         rows, columns = like.luma.shape
         self._corrections = [new_canvas((2 * len(each), 2 * each.shape[1]), np.float32) for each in like.planes]
-        self._grainy, self._trust = new_canvas((rows, columns), np.float32), new_canvas((rows // 2, columns // 2), "f")
+        self._grainy, self._means = new_canvas((rows, columns), np.float32), np.zeros((1, CHANNELS), np.float32)
+        self._detail, self._trust = new_canvases(2, (rows // 2, columns // 2), np.float32)
         self._row = new_canvas((2, columns), np.float32)
 
     def __call__(
-        self, own: Frame, inputs: Plane, answers: Plane, grain: float, depth: int, flipped: bool, out: list[Plane]
+        self, own: Frame, inputs: Plane, answers: Array, grain: float, depth: int, flipped: bool, out: list[Plane]
     ) -> None:
         """`grain` is the share of the noise to keep. `out` are canvases twice the size of the frame's planes."""
-        _measure_detail(inputs, self._trust)
-        extend_edges(self._trust)
-        _unpack(answers, self._trust, own.luma, np.float32(grain), self._grainy, *self._corrections)
+        _measure_detail(inputs, self._detail)
+        extend_edges(self._detail)
+        _weigh(answers, self._detail, self._trust, self._means)
+        # Nothing that is removed has a mean, so any mean of the answers would be a change of brightness or a cast.
+        for part in np.split(self._means[0], [BLUE, RED, NOISE, NOISE + 4]):
+            part[:] = part.mean()
+        _unpack(answers, self._means, self._trust, own.luma, np.float32(grain), self._grainy, *self._corrections)
         extend_edges(self._grainy)
         for plane, correction, target in zip([self._grainy, *own.chroma], self._corrections, out, strict=True):
             _double(plane, correction, depth, flipped, self._row, target)
@@ -62,26 +67,56 @@ def _measure_detail(inputs: Plane, out: Plane) -> None:
             store(out, y, x, total)
 
 
+@kernel
+def _weigh(answers: Array, detail: Plane, trust: Plane, means: Array) -> None:
+    """How far each block's answers count, and their mean by that."""
+    total = 0.0
+    for y in range(detail.shape[0]):
+        for x in range(0, detail.shape[1], LANES_32):
+            around = load(detail, y, x, np.float32)
+            for row in (y - 1, y + 1):
+                around += load(detail, row, x - 1, np.float32) + load(detail, row, x + 1, np.float32)
+            store(trust, y, x, minimum(around * (1 / FULL_TRUST), 1))
+        for x in range(detail.shape[1]):
+            total += peek(trust, y, x)
+    for channel in range(0, CHANNELS, LANES_32):
+        sums = splat(0, np.float32)
+        for y in range(detail.shape[0]):
+            line = splat(0, np.float32)
+            for x in range(detail.shape[1]):
+                line = multiply_add(load(answers, y, x * CHANNELS + channel, np.float32), peek(trust, y, x), line)
+            sums += line
+        store(means, 0, channel, sums / max(total, 1))
+
+
 @inline
-def _put_square(answers: Plane, y: int, x: int, channel: int, share: np.float32, out: Plane) -> None:
+def _put_square(answers: Array, means: Array, y: int, x: int, channel: int, share: np.float32, out: Plane) -> None:
     for row in range(2):
-        store(out, 2 * y + row, 2 * x, load_two(answers, y, x * CHANNELS + channel + 2 * row) * share)
+        pair = load_two(answers, y, x * CHANNELS + channel + 2 * row) - peek(means, 0, channel)
+        store(out, 2 * y + row, 2 * x, pair * share)
 
 
 @kernel
 def _unpack(
-    answers: Plane, detail: Plane, own: Plane, grain: np.float32, grainy: Plane, luma: Plane, blue: Plane, red: Plane
+    answers: Array,
+    means: Array,
+    trust: Plane,
+    own: Plane,
+    grain: np.float32,
+    grainy: Plane,
+    luma: Plane,
+    blue: Plane,
+    red: Plane,
 ) -> None:
-    for y in range(detail.shape[0]):
-        for x in range(detail.shape[1]):
-            around = peek(detail, y - 1, x - 1) + peek(detail, y - 1, x + 1) + peek(detail, y, x)
-            around += peek(detail, y + 1, x - 1) + peek(detail, y + 1, x + 1)
-            trust = min(around * np.float32(1 / FULL_TRUST), np.float32(1))
+    for y in range(trust.shape[0]):
+        for x in range(trust.shape[1]):
+            share = peek(trust, y, x)
             for row in range(4):
-                store(luma, 4 * y + row, 4 * x, load_four(answers, y, x * CHANNELS + 4 * row) * trust)
-            _put_square(answers, y, x, BLUE, trust, blue)
-            _put_square(answers, y, x, RED, trust, red)
-            _put_square(answers, y, x, NOISE, trust * grain, grainy)
+                four = load_four(answers, y, x * CHANNELS + 4 * row) - peek(means, 0, 0)
+                store(luma, 4 * y + row, 4 * x, four * share)
+            _put_square(answers, means, y, x, BLUE, share, blue)
+            _put_square(answers, means, y, x, RED, share, red)
+            _put_square(answers, means, y, x, NOISE, share * grain, grainy)
         for row in range(2 * y, 2 * y + 2):
             for x in range(0, own.shape[1], LANES_32):
                 store(grainy, row, x, load(grainy, row, x, np.float32) + load(own, row, x, np.float32))

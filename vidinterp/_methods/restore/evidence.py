@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, new_canvas, new_canvases
+from vidinterp._kernels.canvas import Array, Plane, new_canvas, new_canvases
 from vidinterp._kernels.margins import extend_edges
 from vidinterp._methods.restore import features
 from vidinterp._methods.restore.frame import Frame
@@ -70,7 +70,7 @@ class Evidence:
                 changes.append(change)
         self._judge(own, levels, changes, is_field)
 
-    def _compare(self, own: Frame, other: Frame, motion: Plane, levels: Plane, out: Plane) -> Plane | None:
+    def _compare(self, own: Frame, other: Frame, motion: Array, levels: Plane, out: Plane) -> Plane | None:
         """Returns each tile's change in luma and in chroma, or None across a cut."""
         differences = [self._luma, out[features.LUMA], out[features.LUMA + 1]]
         for mine, theirs, difference in zip(own.planes, other.planes, differences, strict=True):
@@ -84,7 +84,7 @@ class Evidence:
         features.describe_difference(self._luma, offsets, self._scratch, out)
         return np.array([sizes[0], (sizes[1] + sizes[2]) / 2])
 
-    def _place(self, motion: Plane, other_field: bool, is_field: bool, chroma_by_field: bool, out: Plane) -> None:
+    def _place(self, motion: Array, other_field: bool, is_field: bool, chroma_by_field: bool, out: Plane) -> None:
         """As angles: a whole turn is the distance between two true samples."""
         turn, down = np.float32(2 * np.pi), motion[..., 0]
         across = turn * motion[..., 1]

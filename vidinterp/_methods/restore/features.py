@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane
+from vidinterp._kernels.canvas import Array, Plane
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.margins import extend_edges
 from vidinterp._kernels.vectors import LANES_32, Vector, absolute, convert, load, load_alternating, reinterpret, store
@@ -44,7 +44,7 @@ def describe_own(luma: Plane, half: Plane, chroma: Plane, scratch: Plane, out: P
     _log_smoothed(scratch[0], out[CONTRAST])
 
 
-def describe_difference(luma: Plane, offsets: Plane, scratch: Plane, out: Plane) -> None:
+def describe_difference(luma: Plane, offsets: Array, scratch: Plane, out: Plane) -> None:
     """The samples and the mismatches. Chroma's difference is in `out` already; `offsets` are taken from all three."""
     _split(luma, offsets, scratch, out)
     for plane, index in zip(scratch, (WIDE, SLOW, COLOUR), strict=True):
@@ -74,7 +74,7 @@ def _details(luma: Plane, half: Plane, chroma: Plane, sizes: Plane, out: Plane) 
 
 
 @kernel
-def _split(luma: Plane, offsets: Plane, scratch: Plane, out: Plane) -> None:
+def _split(luma: Plane, offsets: Array, scratch: Plane, out: Plane) -> None:
     for y in range(out.shape[1]):
         for x in range(0, out.shape[2], LANES_32):
             mean, size = _store_block(luma, y, x, offsets[0], out)

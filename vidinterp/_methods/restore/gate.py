@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, aligned_zeros, new_canvases
+from vidinterp._kernels.canvas import Array, Plane, aligned_zeros, new_canvases
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, multiply_add, peek, splat, store
 from vidinterp._methods.restore.evidence import OFFSETS, Evidence
@@ -59,7 +59,7 @@ def _at(planes: Plane, index: int, y: int, x: int) -> Vector:
 
 @inline
 def _weigh(
-    planes: Plane, y: int, x: int, own: tuple[Vector, ...], hidden: Plane, biases: Plane, out_biases: Plane
+    planes: Plane, y: int, x: int, own: tuple[Vector, ...], hidden: Array, biases: Array, out_biases: Array
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """For the plain sum, for detail between rows, for detail between columns, and for chroma."""
     cues = (
@@ -82,13 +82,13 @@ def _weigh(
 
 
 @inline
-def _add(total: Vector, difference: Vector, shares: Plane, neighbour: int, which: int) -> Vector:
+def _add(total: Vector, difference: Vector, shares: Array, neighbour: int, which: int) -> Vector:
     return multiply_add(difference, load(shares, neighbour, which * LANES_32, np.float32), total)
 
 
 @kernel
 def _fuse(
-    theirs: Plane, present: Plane, hidden: Plane, biases: Plane, out_biases: Plane, shares: Plane, out: Plane
+    theirs: Plane, present: Array, hidden: Array, biases: Array, out_biases: Array, shares: Array, out: Plane
 ) -> None:
     zero, one = splat(0, np.float32), splat(1, np.float32)
     for y in range(out.shape[1]):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, Shape, aligned_zeros, new_canvases
+from vidinterp._kernels.canvas import Array, Plane, Shape, aligned_zeros, new_canvases
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.patches import (
     PATCH,
@@ -48,13 +48,13 @@ class MotionSearch:
         for plane, slopes in zip((own.pyramid[0], own.luma), self._slopes, strict=True):
             _sobel(plane, slopes[0], slopes[1])
 
-    def __call__(self, other: Frame, guess: Plane) -> Plane:
+    def __call__(self, other: Frame, guess: Array) -> Plane:
         """The motion field in pixels. `guess` is another field that is worth a try."""
         own, matches = self._own, self._matches
         for level in reversed(range(len(own.pyramid))):
             radius = RADIUS if level == len(own.pyramid) - 1 else 0
             _match(own.pyramid[level], other.pyramid[level], matches[level + 1], guess, level, radius, matches[level])
-        motion: Plane = (2 * matches[0]).astype(np.float32)
+        motion: Array = (2 * matches[0]).astype(np.float32)
         half, whole = (own.pyramid[0], other.pyramid[0], self._slopes[0], 2), (own.luma, other.luma, self._slopes[1], 1)
         for mine, theirs, slopes, unit in (half, half, whole):
             _linearise(mine, theirs, slopes, unit, motion, self._table, self._scratch, self._equations)
@@ -84,13 +84,13 @@ def _better(
 
 
 @inline
-def _inherited(parents: Plane, i: int, j: int) -> Shape:
+def _inherited(parents: Array, i: int, j: int) -> Shape:
     i, j = min(max(i, 0), parents.shape[0] - 1), min(max(j, 0), parents.shape[1] - 1)
     return 2 * parents[i, j, 0], 2 * parents[i, j, 1]
 
 
 @kernel
-def _match(own: Plane, other: Plane, parents: Plane, guess: Plane, level: int, radius: int, out: Plane) -> None:
+def _match(own: Plane, other: Plane, parents: Array, guess: Array, level: int, radius: int, out: Plane) -> None:
     for i in range(out.shape[0]):
         for j in range(out.shape[1]):
             at, parent = (STEP * i - PATCH // 2, STEP * j - PATCH // 2), _inherited(parents, i // 2, j // 2)
@@ -133,7 +133,7 @@ def _sobel(plane: Plane, down: Plane, across: Plane) -> None:
 
 @kernel
 def _linearise(
-    own: Plane, other: Plane, slopes: Plane, unit: int, motion: Plane, table: Plane, scratch: Plane, out: Plane
+    own: Plane, other: Plane, slopes: Array, unit: int, motion: Array, table: Array, scratch: Plane, out: Plane
 ) -> None:
     """For each vector, its patch's normal equations in pixels, and the mean squared error."""
     slopes_down, slopes_across, step, share = slopes[0], slopes[1], GRID // unit, 1 / unit
@@ -156,7 +156,7 @@ def _linearise(
 
 
 @kernel
-def _relax(equations: Plane, motion: Plane) -> None:
+def _relax(equations: Array, motion: Array) -> None:
     """Gauss-Seidel in a chequerboard's order. A vector far from this one belongs to another object, and pulls less."""
     rows, columns = motion.shape[:2]
     one = np.float32(1)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, Shape, aligned_zeros
+from vidinterp._kernels.canvas import Array, Shape, aligned_zeros
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.vectors import LANES_32, Vector, load, minimum, multiply_add, peek, splat, store
 from vidinterp._methods.restore.weights import Tuning, Weights
@@ -37,7 +37,7 @@ class Network:
         # A row of blocks with their channels side by side, in a border of zeros as in training.
         self._maps = aligned_zeros((2, shape[0] + 2, (shape[1] + GROUP + 1 | 1) * CHANNELS), np.float32)
 
-    def __call__(self, inputs: Plane, tuning: Tuning) -> Plane:
+    def __call__(self, inputs: Array, tuning: Tuning) -> Array:
         """For each row of blocks, the channels of each block in turn."""
         source, target = self._maps[:, 1:-1, CHANNELS : (self._columns + 1) * CHANNELS]
         self._first[:] = self.weights.first.T * tuning.first_gain
@@ -51,14 +51,14 @@ class Network:
         return source  # type: ignore[no-any-return]
 
 
-def _aligned(values: Plane) -> Plane:
+def _aligned(values: Array) -> Array:
     copy = aligned_zeros(values.shape, np.float32)
     copy[:] = values
     return copy
 
 
 @inline
-def _two(plane: Plane, row: int, column: int) -> Two:
+def _two(plane: Array, row: int, column: int) -> Two:
     return load(plane, row, column, np.float32), load(plane, row, column + LANES_32, np.float32)
 
 
@@ -69,14 +69,14 @@ def _add(sums: Two, weights: Two, value: float) -> Two:
 
 
 @inline
-def _put(out: Plane, row: int, column: int, sums: Two) -> None:
+def _put(out: Array, row: int, column: int, sums: Two) -> None:
     store(out, row, column, sums[0])
     store(out, row, column + LANES_32, sums[1])
 
 
 @inline
 def _multiply(
-    values: Plane, at: Shape, steps: Shape, matrix: Plane, channel: int, start: Two, out: Plane, to: Shape
+    values: Array, at: Shape, steps: Shape, matrix: Array, channel: int, start: Two, out: Array, to: Shape
 ) -> None:
     """Two vectors of channels for a group of items. `steps` lead to a value's next item and next channel."""
     a = b = c = d = e = f = start
@@ -96,7 +96,7 @@ def _multiply(
 
 
 @kernel
-def _mix(planes: Plane, matrix: Plane, bias: Plane, out: Plane) -> None:
+def _mix(planes: Array, matrix: Array, bias: Array, out: Array) -> None:
     """The 1x1 layer, from a plane for each channel to channels side by side."""
     first, steps = planes[0], (1, planes.strides[0] // planes.itemsize)
     for y in range(first.shape[0]):
@@ -108,7 +108,7 @@ def _mix(planes: Plane, matrix: Plane, bias: Plane, out: Plane) -> None:
 
 
 @inline
-def _six(plane: Plane, y: int, x: int, down: int, across: int) -> Six:
+def _six(plane: Array, y: int, x: int, down: int, across: int) -> Six:
     return (
         load(plane, y, x, np.float32),
         load(plane, y + down, x + across, np.float32),
@@ -120,7 +120,7 @@ def _six(plane: Plane, y: int, x: int, down: int, across: int) -> Six:
 
 
 @inline
-def _forward(d: Six, out: Plane, x: int, step: int) -> None:
+def _forward(d: Six, out: Array, x: int, step: int) -> None:
     p, q, r, s = multiply_add(d[2], -4, d[4]), multiply_add(d[1], -4, d[3]), d[4] - d[2], d[3] - d[1]
     store(out, 0, x, multiply_add(d[0], 4, p - d[2]))
     store(out, 0, x + step, p + q)
@@ -138,7 +138,7 @@ def _inverse(m: Six) -> tuple[Vector, Vector, Vector, Vector]:
 
 @kernel
 def _convolve(
-    source: Plane, kernels: Plane, activation: Plane, is_last: bool, places: Plane, scratch: Plane, out: Plane
+    source: Array, kernels: Array, activation: Array, is_last: bool, places: Array, scratch: Array, out: Array
 ) -> None:
     """`activation` has a row of biases, and one of slopes less one. The last layer has neither, nor the residual."""
     before, after, zero = places[0], places[1], splat(0, np.float32)

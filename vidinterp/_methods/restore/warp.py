@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, aligned_zeros
+from vidinterp._kernels.canvas import Array, Plane, aligned_zeros
 from vidinterp._kernels.jit import kernel
 from vidinterp._kernels.patches import PATCH, PHASE_BITS, SCRATCH, in_phases, lanczos_table, patch_row, start_patch
 from vidinterp._kernels.vectors import LANES_32, load, load_eight, load_four, multiply_add, peek, store
@@ -24,18 +24,18 @@ class Warp:
         self._table, self._scratch = lanczos_table(), aligned_zeros(SCRATCH, np.float32)
         self._windows = {step: _window(step) for step in (GRID, CELL)}
 
-    def difference(self, own: Plane, other: Plane, motion: Plane, out: Plane) -> None:
+    def difference(self, own: Plane, other: Plane, motion: Array, out: Plane) -> None:
         """The warped `other` less `own`, for luma or chroma. The margin of `out` is spoiled."""
         _difference(own, other, motion, self._windows[len(own) // (len(motion) - 1)], self._table, self._scratch, out)
 
-    def spread(self, values: Plane, out: Plane) -> None:
+    def spread(self, values: Array, out: Plane) -> None:
         """From a value for each vector to one for each block, by the same windows."""
         _spread(values, self._windows[CELL], out)
 
 
 @kernel
 def _difference(
-    own: Plane, other: Plane, motion: Plane, window: Plane, table: Plane, scratch: Plane, out: Plane
+    own: Plane, other: Plane, motion: Array, window: Array, table: Array, scratch: Plane, out: Plane
 ) -> None:
     step = len(window) // 2
     for i in range(motion.shape[0]):
@@ -54,7 +54,7 @@ def _difference(
 
 
 @kernel
-def _spread(values: Plane, window: Plane, out: Plane) -> None:
+def _spread(values: Array, window: Array, out: Plane) -> None:
     for y in range(out.shape[0]):
         i, row = y // CELL, y % CELL
         a, b = load_four(window, CELL + row, CELL), load_four(window, CELL + row, 0)

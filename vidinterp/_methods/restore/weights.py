@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane
+from vidinterp._kernels.canvas import Array
 from vidinterp._methods.shipped import read_shipped
 
 FORMAT_VERSION = 1
@@ -19,29 +19,29 @@ FORMAT_VERSION = 1
 class Tuning(NamedTuple):
     """The part of the weights that follows a frame's traits."""
 
-    gate_bias: Plane
-    first_gain: Plane
-    first_bias: Plane
-    biases: Plane  # a row for each middle layer
-    last_gain: Plane
+    gate_bias: Array
+    first_gain: Array
+    first_bias: Array
+    biases: Array  # a row for each middle layer
+    last_gain: Array
 
 
 class Weights(NamedTuple):
-    judge_in: Plane  # the judge turns a frame's traits into a Tuning
-    judge_bias: Plane
-    judge_out: Plane
-    usual: Plane
-    gate_theirs: Plane  # the gate's hidden layer: from a neighbour's planes,
-    gate_own: Plane  # from the frame's own,
-    gate_distance: Plane  # and a bias for each distance in frames
-    gate_out: Plane
-    gate_bias: Plane
-    first: Plane  # 1x1
-    layers: Plane  # residual 3x3 layers: layer, output, input, row, column
-    slopes: Plane  # of their PReLUs
-    last: Plane  # 3x3
+    judge_in: Array  # the judge turns a frame's traits into a Tuning
+    judge_bias: Array
+    judge_out: Array
+    usual: Array
+    gate_theirs: Array  # the gate's hidden layer: from a neighbour's planes,
+    gate_own: Array  # from the frame's own,
+    gate_distance: Array  # and a bias for each distance in frames
+    gate_out: Array
+    gate_bias: Array
+    first: Array  # 1x1
+    layers: Array  # residual 3x3 layers: layer, output, input, row, column
+    slopes: Array  # of their PReLUs
+    last: Array  # 3x3
 
-    def tuning(self, traits: Plane) -> Tuning:
+    def tuning(self, traits: Array) -> Tuning:
         # Summed in double precision, so that the BLAS at hand does not show in the pixels.
         judged = np.maximum(self.judge_in @ traits.astype(float) + self.judge_bias, 0)
         values = (self.judge_out @ judged + self.usual).astype(np.float32)

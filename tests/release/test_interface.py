@@ -1,0 +1,87 @@
+"""All that a program written against a release may rely on. Each listing was written by its release."""
+
+import inspect
+import json
+import signal
+from pathlib import Path
+from unittest import mock
+
+import pytest
+import typer
+
+import vidinterp
+from tests.support import clips
+from tests.support.commands import children_of, finish, report_of, run, start, wait_for
+from vidinterp import _api
+from vidinterp._cli.main import app
+from vidinterp._cli.options import SHARED
+from vidinterp._methods.table import choose
+from vidinterp._options import DEFAULTS
+
+RELEASED = json.loads((Path(__file__).parents[1] / "stored" / "interface-1.json").read_text())
+COMMANDS = typer.main.get_command(app).commands
+
+
+@pytest.mark.parametrize("command", RELEASED["commands"])
+def test_flags_keep_their_names_kinds_and_defaults(command):
+    params = COMMANDS[command].params
+    today = {"/".join(each.opts) if each.opts[0].startswith("-") else each.metavar: each for each in params}
+    for name, (kind, default) in RELEASED["commands"][command].items():
+        assert getattr(today[name], "is_flag", False) == (kind == "switch") and default in (
+            None,
+            today[name].default,
+        ), name
+    assert not [name for name, each in today.items() if each.required and name not in RELEASED["commands"][command]]
+
+
+@pytest.mark.parametrize("name", RELEASED["functions"])
+def test_functions_keep_their_parameters(name):
+    today = [
+        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
+        for each in inspect.signature(getattr(vidinterp, name)).parameters.values()
+    ]
+    released = RELEASED["functions"][name]
+    assert [each for each in today if each in released] == released
+    assert all(kind == "KEYWORD_ONLY" and default for _, kind, default in (e for e in today if e not in released))
+
+
+def test_names_and_methods_remain():
+    assert set(RELEASED["names"]) <= set(vidinterp.__all__) and all(getattr(vidinterp, n) for n in vidinterp.__all__)
+    assert {vidinterp.VidinterpError, ValueError} <= set(vidinterp.OptionError.__mro__)
+    for method, parameters in RELEASED["methods"].items():
+        for end in (0, 1):
+            given = {name: limits[end] for name, limits in parameters.items()}
+            assert choose(method, given).settings.items() >= given.items()
+
+
+def keys_in(value, path=""):
+    """Each path to a value, with and without its type."""
+    if isinstance(value, dict):
+        return {key for name, each in value.items() for key in keys_in(each, f"{path}.{name}".lstrip("."))}
+    inside = {key for each in value for key in keys_in(each, f"{path}[]")} if isinstance(value, list) else set()
+    return {path, f"{path}: {'number' if type(value) in (int, float) else type(value).__name__}", *inside}
+
+
+@pytest.mark.parametrize("words", RELEASED["json"])
+def test_json_keeps_its_keys_and_types(words, tmp_path):
+    clips.write(tmp_path / "in.mp4", clips.numbered(8))
+    assert set(RELEASED["json"][words]) <= keys_in(report_of(*words.split(), cwd=tmp_path))
+
+
+def test_exit_codes(long_clip, tmp_path):
+    codes = [run(*words).returncode for words in (["--version"], ["upscale", tmp_path / "no.avi"], ["upscale"], [])]
+    process = start("upscale", long_clip, tmp_path / "out.mp4")
+    wait_for(lambda: children_of(process))
+    process.send_signal(signal.SIGINT)
+    assert [*codes, finish(process).returncode] == [0, 1, 2, 2, 130]
+
+
+def test_an_options_definition_keyword_and_flag_agree():
+    keywords = inspect.signature(vidinterp.upscale).parameters.values()
+    assert {each.name: each.default for each in keywords if each.kind == each.KEYWORD_ONLY} == DEFAULTS
+    flags = {each.name: each.default for each in COMMANDS["upscale"].params if each.name in SHARED}
+    assert flags == DEFAULTS and list(SHARED) == list(DEFAULTS)
+    given = {name: object() for name in DEFAULTS}
+    with mock.patch.object(_api, "parse_options") as parse, mock.patch.object(_api, "upscale_file"):
+        vidinterp.upscale("in.avi", **given)
+    parse.assert_called_once_with(**given)

@@ -1,0 +1,52 @@
+"""Run a plan in very short segments, so that a small file has many joins."""
+
+import time
+from unittest import mock
+
+from vidinterp._cluster import tasks
+from vidinterp._media.ticks import SECOND
+from vidinterp._options import parse_options
+from vidinterp._pipeline.report import Observer
+from vidinterp._pipeline.run import Run
+from vidinterp._planning.job import prepare
+from vidinterp._segments import resumable, takeover
+
+
+class Apart:
+    """A cluster's tasks, done last segment first, with no cluster."""
+
+    count = 1
+
+    def __init__(self):
+        self.sought = []
+
+    def encode(self, run, source, segments, done):
+        marks, run.damage = tasks.scan_file(run.plan, segments, run.damage)
+        for mark in reversed(marks):
+            frames, _, sought = tasks.encode_one(run.plan, segments, mark)
+            run.advance(frames, 0)
+            self.sought.append(sought)
+
+
+class Interrupted(resumable.ThisMachine):
+    """Loses its later segments, and makes them again as a resumed run does."""
+
+    def encode(self, run, source, segments, done):
+        super().encode(run, source, segments, done)
+        kept = segments.present()[: len(segments.present()) // 2]
+        for number in segments.present()[len(kept) :]:
+            segments.path(number).unlink()
+        total = run.frames
+        with type(source).open(source.paths, every_track=True) as again:
+            super().encode(run, again, segments, set(kept))
+        run.frames = total
+
+
+def in_segments(path, output, workers, *, apart, **keywords):
+    """Returns, for segments made apart, whether seeking served each."""
+    options, encoders = parse_options(**keywords), Apart() if apart else Interrupted(workers)
+    workers.revive()
+    source, plan = prepare(path, output, options)
+    with source, mock.patch.object(takeover, "segment_length", return_value=SECOND * 9 // 10):
+        resumable.run_resumably(Run(plan, options, Observer(), time.perf_counter()), source, encoders)
+    return encoders.sought if apart else []

@@ -1,0 +1,153 @@
+"""Hand segments to a Dask cluster whose workers share this machine's storage."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import av
+import cloudpickle
+import distributed
+
+from vidinterp._cluster import tasks
+from vidinterp._cluster.local import local_cluster
+from vidinterp._errors import VidinterpError, reason
+from vidinterp._media.opening.source import Source
+from vidinterp._pipeline.run import Run
+from vidinterp._segments.state import Segments
+from vidinterp._version import __version__
+
+CONNECT_SECONDS = 10
+PATIENCE_SECONDS = 120  # with no worker at all
+POLL_SECONDS = 0.1
+
+
+@contextlib.contextmanager
+def connect(address: str, local_workers: int | None, note: Callable[[str], None]) -> Iterator[Cluster]:
+    log = logging.getLogger("distributed")
+    with contextlib.ExitStack() as stack:
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL + 1)  # each failure is reported here, in one line
+        stack.enter_context(warnings.catch_warnings())
+        warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
+        if address == "local":
+            address = stack.enter_context(local_cluster(local_workers))
+        try:
+            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise VidinterpError(
+                f"cannot reach a Dask scheduler at {address} ({reason(error)}); check the address and TLS settings"
+            ) from error
+        stack.callback(client.close, timeout=2)
+        yield Cluster(client, note)
+        with contextlib.suppress(OSError):
+            client.run(tasks.release_idle, on_error="ignore")
+
+
+class Cluster:
+    def __init__(self, client: Any, note: Callable[[str], None]) -> None:
+        self._client, self._note = client, note
+        self.count = 1
+
+    def encode(self, run: Run, source: Source, segments: Segments, done: set[int]) -> None:
+        plan = replace(run.plan, paths=tuple(path.absolute() for path in run.plan.paths))
+        sizes = {str(path): path.stat().st_size for path in (*plan.paths, segments.folder / "state.json")}
+        checked = _checked_call(sizes, str(segments.folder))
+        futures: list[Any] = []
+
+        def submit(task: Callable[..., Any], *arguments: Any) -> Any:
+            futures.append(self._client.submit(checked, cloudpickle.dumps((task, arguments)), pure=False))
+            return futures[-1]
+
+        try:
+            self._await_workers()
+            for outcome in self._client.run(checked, b"", on_error="ignore").values():
+                _unwrapped(outcome)
+            [(marks, run.damage)] = self._results([submit(tasks.scan_file, plan, segments, run.damage)])
+            pending = [submit(tasks.encode_one, plan, segments, mark) for mark in marks if mark.number not in done]
+            slow = 0
+            for finished, (frames, stages, sought) in enumerate(self._results(pending), len(done) + 1):
+                run.stages.add(stages)
+                run.advance(frames, finished * segments.length)
+                slow += not sought
+        except (distributed.KilledWorker, CancelledError, OSError) as error:
+            lost = "its workers keep dying" if isinstance(error, distributed.KilledWorker) else "it went away"
+            raise VidinterpError(
+                f"the cluster failed: {lost}; see its logs, then run the same command again"
+            ) from error
+        finally:
+            for future in futures:
+                future.release()
+        if slow:
+            self._note(f"seeking was not exact for {slow} of the segments, so those were read from the start")
+
+    def _results(self, futures: list[Any]) -> Iterator[Any]:
+        """As they come. A future is let go at once, so that Dask does not redo it if its worker dies."""
+        while futures:
+            ready = [future for future in futures if future.done()]
+            futures = [future for future in futures if future not in ready]
+            for future in ready:
+                yield _unwrapped(future.result())
+                future.release()
+            if not ready:
+                time.sleep(POLL_SECONDS)
+                self._await_workers()
+
+    def _await_workers(self) -> None:
+        deadline, told = time.monotonic() + PATIENCE_SECONDS, False
+        while not (threads := sum(self._client.nthreads().values())):
+            if time.monotonic() > deadline:
+                raise VidinterpError("the cluster has no workers; start some with `dask worker`, then run this again")
+            if not told:
+                self._note("waiting for the cluster's workers")
+                told = True
+            time.sleep(POLL_SECONDS)
+        self.count = max(self.count, threads)
+
+
+def _unwrapped(outcome: tuple[str | None, Any]) -> Any:
+    complaint, result = outcome
+    if complaint:
+        raise VidinterpError(complaint)
+    return result
+
+
+def _checked_call(sizes: dict[str, int], folder: str) -> Callable[..., tuple[str | None, Any]]:
+    """A function that checks its worker and then runs a pickled task, if given one.
+
+    Being nested, it travels as code, so it runs even where this package is missing or differs.
+    """
+    wanted = f"vidinterp {__version__} with PyAV {av.__version__}"
+
+    def call(task: bytes, dask_worker: Any = None) -> tuple[str | None, Any]:
+        import importlib
+        import os
+        import pickle
+
+        name = f"the cluster's worker {(dask_worker or distributed.get_worker()).address}"
+        try:
+            package, decoder = importlib.import_module("vidinterp"), importlib.import_module("av")
+            found = f"vidinterp {package.__version__} with PyAV {decoder.__version__}"
+        except (ImportError, AttributeError):
+            found = "no vidinterp"
+        if found != wanted:
+            return f"{name} has {found}; install {wanted} there", None
+        for path, size in sizes.items():
+            if not os.access(path, os.R_OK) or Path(path).stat().st_size != size:
+                return f"{name} cannot see {path}; mount the storage at the same path there", None
+        if not os.access(folder, os.W_OK):
+            return f"{name} cannot write to {folder}; check its permissions", None
+        try:
+            function, arguments = pickle.loads(task) if task else (lambda: None, ())
+            return None, function(*arguments)
+        except package.VidinterpError as error:
+            return f"on {name}, {error}", None
+
+    return call

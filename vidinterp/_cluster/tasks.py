@@ -1,0 +1,65 @@
+"""What runs on a cluster's workers. Only plans, marks and counts cross the network."""
+
+from __future__ import annotations
+
+import contextlib
+import queue
+from collections.abc import Iterator
+from itertools import takewhile
+
+from vidinterp._cluster.marks import InexactSeek, Mark, pictures_at, scan
+from vidinterp._media.damage import Damage
+from vidinterp._media.opening.source import Source
+from vidinterp._media.picture import Picture
+from vidinterp._media.reading.reader import progressive, read_pictures
+from vidinterp._media.writing.destination import writing
+from vidinterp._pipeline.flow import Stages
+from vidinterp._planning.plan import Plan
+from vidinterp._segments.encoding import encode_segments
+from vidinterp._segments.state import Segments
+from vidinterp._workers.pool import Workers
+
+_idle: queue.SimpleQueue[Workers] = queue.SimpleQueue()  # kept between tasks, as starting one takes a second
+
+
+def scan_file(plan: Plan, segments: Segments, damage: Damage) -> tuple[list[Mark], Damage]:
+    return list(scan(plan.paths, plan.reading, segments.length, damage)), damage
+
+
+def encode_one(plan: Plan, segments: Segments, mark: Mark) -> tuple[int, Stages, bool]:
+    """Returns the frames, the busy times, and whether seeking served."""
+    start, stages = mark.number * segments.length, Stages()
+
+    def within(pictures: Iterator[Picture]) -> Iterator[Picture]:
+        frames = progressive(pictures, plan.reading, start)
+        return takewhile(lambda picture: picture.time < start + segments.length, frames)
+
+    def from_the_start() -> Iterator[Picture]:
+        with Source.open(plan.paths, every_track=True) as source:
+            yield from read_pictures(source, plan.reading, Damage())
+
+    with writing(segments.folder):
+        with contextlib.suppress(InexactSeek), _workers() as workers:
+            return encode_segments(within(pictures_at(plan.paths, mark)), plan, segments, workers, stages), stages, True
+        with _workers() as workers:
+            return encode_segments(within(from_the_start()), plan, segments, workers, stages), stages, False
+
+
+@contextlib.contextmanager
+def _workers() -> Iterator[Workers]:
+    try:
+        workers = _idle.get_nowait()
+    except queue.Empty:
+        workers = Workers(1)
+    try:
+        yield workers
+    except BaseException:
+        workers.close()
+        raise
+    _idle.put(workers)
+
+
+def release_idle() -> None:
+    with contextlib.suppress(queue.Empty):
+        while True:
+            _idle.get_nowait().close()

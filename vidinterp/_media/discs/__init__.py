@@ -1,0 +1,1 @@
+"""DVDs: their file systems, titles and tables."""

@@ -1,0 +1,1 @@
+"""Interlacing and telecine: telling them, and undoing them."""

@@ -1,0 +1,1 @@
+"""From names to an open input and its packets."""

@@ -1,0 +1,1 @@
+"""What an input's pictures show that its headers leave out."""

@@ -1,0 +1,1 @@
+"""From packets to whole frames with final times."""

@@ -1,0 +1,1 @@
+"""Sound, subtitles, chapters and tags, on their way into the output."""

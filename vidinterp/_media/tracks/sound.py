@@ -1,0 +1,133 @@
+"""Carry a sound track into the output, in step with the picture."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import av
+import numpy as np
+from av.container import OutputContainer
+
+from vidinterp._kernels.canvas import Array
+from vidinterp._media.damage import Damage
+from vidinterp._media.ticks import fraction, from_ticks, to_ticks
+
+LAYOUTS = ("mono", "stereo", "3.0", "4.0", "5.0", "5.1", "7.1", "7.1")  # by channels; those AAC has names for
+COMMON_RATES = (32_000, 44_100, 48_000)
+BITS_A_CHANNEL = 96_000
+DRIFT, GAP = 0.02, 0.25  # seconds out of step that are mended: once they last, and at once
+JITTER_FRAMES = 8
+
+
+class SoundCopy:
+    """Packets keep their times. Only those that the container would refuse are moved or dropped."""
+
+    def __init__(self, source: av.AudioStream, output: OutputContainer) -> None:
+        self.stream = output.add_stream_from_template(source)
+        self._time_base = fraction(source.time_base)
+        self._least_step = max(1, round(Fraction(1, 1000) / self._time_base))
+        self._last: int | None = None
+        self._end = 0
+
+    def carry(self, packet: av.Packet[Any]) -> Iterator[av.Packet[Any]]:
+        time, duration = packet.dts if packet.pts is None else packet.pts, packet.duration or 0
+        if time is None:
+            time = self._end
+        if self._last is not None and time <= self._last:
+            if (self._end - time) * self._time_base > DRIFT + duration * self._time_base:
+                return  # an overlap; playing both would leave the sound late
+            time = self._last + self._least_step
+        self._last, self._end = time, time + duration
+        packet.pts = packet.dts = time
+        packet.stream = self.stream
+        yield packet
+
+    def flush(self) -> Iterator[av.Packet[Any]]:
+        return iter(())
+
+
+class SoundConversion:
+    """Encoded sound has no gaps, so silence is added and overlap removed to follow the source's clock."""
+
+    def __init__(
+        self, source: av.AudioStream, output: OutputContainer, encoder: str, end: int | None, damage: Damage
+    ) -> None:
+        self._decoder, self._time_base, self._damage = source.codec_context, fraction(source.time_base), damage
+        lossy = encoder in ("aac", "libopus")
+        rate, channels = self._decoder.sample_rate, min(self._decoder.layout.nb_channels, len(LAYOUTS))
+        self._rate = rate if not lossy or (encoder == "aac" and rate in COMMON_RATES) else COMMON_RATES[-1]
+        self._layout = "quad" if channels == 4 and encoder != "aac" else LAYOUTS[channels - 1]
+        stream = output.add_stream(encoder, self._rate, layout=self._layout)
+        assert isinstance(stream, av.AudioStream)
+        self.stream, self._sample = stream, Fraction(1, self._rate)
+        stream.codec_context.time_base = self._sample
+        if lossy:
+            stream.codec_context.bit_rate = BITS_A_CHANNEL * min(channels, 5)
+        if encoder == "aac":
+            stream.codec_context.options = {"aac_coder": "fast"}  # as good as the slow one at this rate
+        if encoder == "flac" and self._decoder.format and self._decoder.format.bits > 16:
+            stream.codec_context.format = "s32"
+        self._end = None if end is None else from_ticks(end, self._sample)
+        self._resampler, self._input = av.AudioResampler(), ("", "", 0)
+        self._position: int | None = None  # where the next decoded sample belongs
+        self._written = 0  # where the next encoded sample goes
+        self._errors: deque[int] = deque(maxlen=JITTER_FRAMES)
+
+    def carry(self, packet: av.Packet[Any] | None) -> Iterator[av.Packet[Any]]:
+        try:
+            frames = self._decoder.decode(packet)
+        except av.FFmpegError:
+            self._damage.packet()
+            return
+        for frame in frames:
+            if (kind := (frame.format.name, frame.layout.name, frame.sample_rate)) != self._input:
+                yield from self._resample(None)
+                self._resampler, self._input = av.AudioResampler("fltp", self._layout, self._rate), kind
+            if frame.pts is not None:
+                yield from self._keep_step(from_ticks(to_ticks(frame.pts, self._time_base), self._sample))
+            frame.pts = None
+            yield from self._resample(frame)
+
+    def flush(self) -> Iterator[av.Packet[Any]]:
+        yield from self.carry(None)
+        yield from self._resample(None)
+        yield from self.stream.encode(None)
+
+    def _keep_step(self, due: int) -> Iterator[av.Packet[Any]]:
+        if self._position is None:
+            self._position, self._written = due, max(due, 0)
+        error = due - self._position
+        self._errors.append(error)
+        lasting = min(self._errors) if error > 0 else max(self._errors)
+        drifted = len(self._errors) == JITTER_FRAMES and lasting * error > 0 and abs(lasting) > DRIFT * self._rate
+        if not drifted and abs(error) <= GAP * self._rate:
+            return
+        error = lasting if drifted and abs(error) <= GAP * self._rate else error
+        self._errors.clear()
+        self._position += min(error, 0)  # what lies before `_written` is then passed over
+        channels = self.stream.codec_context.layout.nb_channels
+        for done in range(0, error, self._rate):
+            yield from self._encode(np.zeros((channels, min(self._rate, error - done)), np.float32))
+
+    def _resample(self, frame: av.AudioFrame | None) -> Iterator[av.Packet[Any]]:
+        try:
+            resampled = self._resampler.resample(frame) if any(self._input) else []
+        except (ValueError, av.FFmpegError):  # damage can announce an absurd format
+            self._damage.packet()
+            return
+        for each in resampled:
+            yield from self._encode(each.to_ndarray())
+
+    def _encode(self, samples: Array) -> Iterator[av.Packet[Any]]:
+        start = self._position or 0
+        self._position = start + samples.shape[1]
+        stop = None if self._end is None else max(0, self._end - start)
+        samples = samples[:, max(0, self._written - start) : stop]
+        if samples.size:
+            frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples), "fltp", self._layout)
+            frame.sample_rate, frame.time_base, frame.pts = self._rate, self._sample, self._written
+            self._written += frame.samples
+            yield from self.stream.encode(frame)

@@ -1,0 +1,68 @@
+"""Carry a subtitle track into the output."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import av
+from av.container import OutputContainer
+from av.subtitles.codeccontext import SubtitleCodecContext
+
+from vidinterp._media.damage import Damage
+from vidinterp._media.ticks import fraction, from_ticks
+from vidinterp._media.tracks.metadata import legacy_text
+from vidinterp._media.tracks.routes import codec_name
+
+
+class SubtitleTrack:
+    """Copies lines, or converts them if given an encoder. A line across a cut is shortened."""
+
+    def __init__(
+        self, source: av.stream.Stream, output: OutputContainer, encoder: str, end: int | None, damage: Damage
+    ) -> None:
+        assert isinstance(source.codec_context, SubtitleCodecContext)
+        self._decoder, self._time_base, self._damage = source.codec_context, fraction(source.time_base), damage
+        self._end = None if end is None else from_ticks(end, self._time_base)
+        self._is_bare_text = codec_name(source) != "mov_text"
+        self._encoder: SubtitleCodecContext | None = None
+        self._last = 0
+        # MP4 shows one line at a time, and refuses two that start together.
+        self._least_step = int(encoder == "mov_text") * max(1, round(1 / self._time_base / 1000))
+        if not encoder:
+            self.stream = output.add_stream_from_template(source)
+            return
+        self._decoder.open(strict=False)
+        self.stream = output.add_stream(encoder, time_base=self._time_base)
+        assert isinstance(self.stream.codec_context, SubtitleCodecContext)
+        self._encoder = self.stream.codec_context
+        self._encoder.subtitle_header = self._decoder.subtitle_header
+
+    def carry(self, packet: av.Packet[Any]) -> Iterator[av.Packet[Any]]:
+        if packet.pts is None or (self._end is not None and packet.pts >= self._end):
+            return
+        stop = packet.pts + (packet.duration or 0)
+        if packet.pts < 0 and stop <= 0:
+            return
+        line = self._converted(packet) if self._encoder else packet
+        if line is not None:
+            line.pts = line.dts = max(packet.pts, self._last)
+            line.duration = max(0, (stop if self._end is None else min(stop, self._end)) - line.pts)
+            line.time_base, line.stream, line.is_keyframe = self._time_base, self.stream, True
+            self._last = line.pts + self._least_step
+            yield line
+
+    def flush(self) -> Iterator[av.Packet[Any]]:
+        return iter(())
+
+    def _converted(self, packet: av.Packet[Any]) -> av.Packet[Any] | None:
+        assert self._encoder
+        if self._is_bare_text:  # the decoders refuse text that is not UTF-8
+            packet = av.Packet(legacy_text(bytes(packet)).encode())
+        try:
+            decoded = self._decoder.decode2(packet)
+            line = self._encoder.encode_subtitle(decoded) if decoded else None
+        except av.FFmpegError:
+            self._damage.packet()
+            return None
+        return line if line is not None and line.size else None

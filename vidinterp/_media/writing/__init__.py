@@ -1,0 +1,1 @@
+"""Encoding, muxing, and giving the result its name."""

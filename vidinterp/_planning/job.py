@@ -1,0 +1,47 @@
+"""From names and options to an open source and its plan, with everything refused that can be."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from vidinterp._errors import OptionError
+from vidinterp._interruptible import interruptibly
+from vidinterp._media.discs.dvd import title_parts
+from vidinterp._media.opening.source import Source
+from vidinterp._media.writing.codecs import Y4M
+from vidinterp._media.writing.destination import check_destination
+from vidinterp._options import STANDARD_STREAM, Options
+from vidinterp._planning.plan import Plan, choose_codec, make_plan
+
+
+def prepare(path: Path, output: Path | None, options: Options, *, dry: bool = False) -> tuple[Source, Plan]:
+    """The caller closes the source."""
+    paths = () if path == STANDARD_STREAM else (path,)
+    codec = choose_codec(options, output)
+    if not paths and output is None:
+        raise OptionError("standard input has no name to derive the output's from; give an OUTPUT")
+    if output == STANDARD_STREAM and sys.stdout.isatty() and not dry:
+        raise OptionError("Y4M would flood the terminal; pipe it into a program, or name an output file")
+    if options.in_segments and (codec == Y4M or not paths or path.is_fifo()):
+        raise OptionError("--resume and --cluster cannot work with pipes or Y4M; use ordinary video files")
+
+    def open_and_plan() -> tuple[Source, Plan]:
+        source = Source.open(paths, every_track=codec != Y4M)
+        try:
+            plan = make_plan(source, output, options)
+        except BaseException:
+            source.close()
+            raise
+        if paths and len(title_parts(path)) > 1:
+            part = "this is one part of a DVD title; `vidinterp batch` on its folder converts them as one video"
+            plan = replace(plan, warnings=(*plan.warnings, part))
+        return source, plan
+
+    return interruptibly(open_and_plan)
+
+
+def check_output(plan: Plan, *, overwrite: bool) -> None:
+    if plan.output:
+        check_destination(plan.output, plan.paths or [Path("/dev/stdin")], overwrite=overwrite)

@@ -1,0 +1,187 @@
+"""Decide the picture's way from a decoded frame to the output's layout."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from vidinterp._errors import VidinterpError
+from vidinterp._kernels.canvas import Plane
+from vidinterp._media.picture import Picture, Siting, layout_of, planes_of
+from vidinterp._media.probing.bars import find_bars
+from vidinterp._media.probing.survey import Survey
+from vidinterp._media.writing.codecs import Codec, sample_format
+from vidinterp._methods.method import Field, Method, Window, WindowFrame
+from vidinterp._options import Options
+from vidinterp._picture import geometry
+from vidinterp._picture.geometry import Orientation
+from vidinterp._picture.layout import BT709, LUMA_SHARES, Layout, is_hd
+from vidinterp._picture.scaling import Scaling
+from vidinterp._planning.decisions import Decision
+from vidinterp._values import Box, Crop
+
+Size = tuple[int, int]  # width, height
+
+SAME_SHAPE = 0.03  # a later frame this close to the first one's shape fills the same rectangle
+MOSTLY = 0.75
+HDR_TRANSFERS = 16, 18  # H.273 codes of PQ and HLG
+
+
+class FrameMapping(NamedTuple):
+    """How frames of one size and format are handed to the workers."""
+
+    stored: Layout
+    orientation: Orientation
+    parts: list[tuple[slice, slice]]  # of each upright plane
+    source: Layout  # upright and cropped
+    scaling: Scaling
+
+    def planes(self, picture: Picture) -> list[Plane]:
+        planes = planes_of(picture.frame, self.stored)
+        return [self.orientation.plane(plane)[part] for plane, part in zip(planes, self.parts, strict=True)]
+
+    def window(self, picture: Picture) -> Window:
+        """What the method needs of the picture and its neighbours, as views of the decoded frames."""
+        method = self.scaling.method
+        return {
+            offset: WindowFrame(self.planes(each), self._field(each) if method.takes_fields else None)
+            for offset, each in picture.window(method.before, method.after).items()
+        }
+
+    def _field(self, picture: Picture) -> Field | None:
+        """Turning and cropping change which lines are true."""
+        if (row := picture.true_row) is None:
+            return None
+        axis = int(self.orientation.transpose)
+        flipped = self.orientation.flip_across if axis else self.orientation.flip_down
+        firsts = [
+            ((count - 1 - row if flipped else row) - part[axis].start) % 2
+            for (count, _), part in zip(self.stored.shapes, self.parts, strict=True)
+        ]
+        return Field(firsts[0], firsts[1] if self.stored.chroma and self.stored.chroma[0].step == 2 else None)
+
+
+@dataclass(frozen=True)
+class PicturePlan:
+    siting: Siting
+    orientation: Orientation
+    size: tuple[int, int]  # upright, of the frames that `crop` was measured on
+    depth: int
+    crop: Crop
+    codec_shape: Fraction | None  # what fills the rectangle, by the codec's word; None if everything does
+    scaling: Scaling
+    pixel_aspect: Fraction  # the output's
+
+    def mapping(self, picture: Picture) -> FrameMapping:
+        stored = layout_of(picture.frame, self.siting)
+        upright = self.orientation.layout(stored)
+        now = upright.width, upright.height
+        crop = Crop(*(edge * now[side % 2] // self.size[side % 2] for side, edge in enumerate(self.crop)))
+        source, parts = geometry.cropped(upright, crop)
+        scaling = self.scaling
+        change = (
+            picture.pixel_aspect * stored.width / stored.height / self.codec_shape if self.codec_shape else Fraction(1)
+        )
+        if abs(change - 1) > SAME_SHAPE:
+            output, usual = scaling.output, scaling.picture
+            shape = Fraction(usual.width, usual.height) * (1 / change if self.orientation.transpose else change)
+            frame = output.width, output.height
+            scaling = replace(scaling, picture=geometry.centred(geometry.fit(shape, Box(*frame)), frame))
+        return FrameMapping(stored, self.orientation, parts, source, scaling)
+
+
+def plan_picture(found: Survey, options: Options, codec: Codec) -> tuple[PicturePlan, list[Decision], list[str]]:
+    """The plan, its decisions, and warnings."""
+    upright = found.orientation.layout(found.layout)
+    lumas = [found.orientation.plane(luma) for luma in found.lumas]
+    crop, crop_decision = plan_crop(options, lumas, 0 if upright.full_range else 16, (upright.width, upright.height))
+    source, _ = geometry.cropped(upright, crop)
+    pixel_aspect, codec_shape, shape_reason = _pixel_aspect(found, options, upright)
+    shape = pixel_aspect * source.width / source.height
+    size, frame, size_decision = plan_size(options, shape, partial(geometry.scaled, source.width, source.height))
+    pixel_aspect = pixel_aspect if options.scale else Fraction(1)
+    # Y4M has no matrix tag, so its readers go by the size.
+    converts = source.matrix in LUMA_SHARES and (is_hd(*frame) or bool(codec.encoder))
+    output = Layout.for_output(*frame, *sample_format(codec, source), BT709 if converts else source.matrix)
+    scaling = Scaling(options.method, options.sharpness, output, geometry.centred(size, frame))
+    plan = PicturePlan(
+        found.siting,
+        found.orientation,
+        (upright.width, upright.height),
+        upright.depth,
+        crop,
+        codec_shape,
+        scaling,
+        pixel_aspect,
+    )
+    colour = "converted to BT.709" if source.matrix != output.matrix else "matrix kept"
+    decisions = [
+        Decision("shape", f"{float(shape):.3f} to 1", shape_reason),
+        *([Decision("rotation", "turned upright", "the file's display matrix")] if any(found.orientation) else []),
+        crop_decision,
+        size_decision,
+        Decision("method", options.method.name, options.method.summary),
+        Decision(
+            "colour",
+            f"{output.pixel_format}, limited range, {colour}",
+            f"the source is {found.pixel_format}, {'full' if source.full_range else 'limited'} range",
+        ),
+    ]
+    warnings = only_resampled((source.width, source.height), size, options.method)
+    if output.depth == 8 < source.depth and (codec.keeps_depth or found.transfer in HDR_TRANSFERS):
+        warnings.append(
+            f"{codec.name} is written in 8 bits here; use --codec hevc or av1 to keep {min(source.depth, 10)}"
+        )
+    return plan, decisions, warnings
+
+
+def plan_size(options: Options, shape: Fraction, scaled: Callable[[float], Size]) -> tuple[Size, Size, Decision]:
+    """The picture's size and the frame's. `scaled` gives the size for a --scale."""
+    if options.scale:
+        size = frame = scaled(options.scale)
+        why = f"--scale {options.scale:g}"
+    else:
+        size, box = geometry.fit(shape, options.box), geometry.turned(shape, options.box)
+        frame, why = box if options.pad else size, "the largest of that shape in {}x{}".format(*box)
+    geometry.refuse_oversize("the output", *frame, "ask for a smaller --scale")
+    return size, frame, Decision("size", "{}x{}{}".format(*frame, "" if size == frame else ", with black bars"), why)
+
+
+def only_resampled(source: tuple[int, int], size: tuple[int, int], method: Method) -> list[str]:
+    is_larger = size[0] > source[0] or size[1] > source[1]
+    return (
+        []
+        if is_larger or method.is_windowed
+        else ["the source is already {}x{}, so it is only resampled".format(*source)]
+    )
+
+
+def plan_crop(options: Options, lumas: list[Plane], black: int, size: tuple[int, int]) -> tuple[Crop, Decision]:
+    if options.crop == "auto":
+        crop = find_bars(lumas, black)
+        why = "black in every sampled frame" if any(crop) else "no black bars were found"
+    else:
+        crop, why = options.crop, "--crop" if any(options.crop) else "--crop auto would look for black bars"
+    if crop.left + crop.right >= size[0] or crop.top + crop.bottom >= size[1]:
+        raise VidinterpError("--crop leaves nothing of {}x{}; crop less".format(*size))
+    return crop, Decision("crop", ":".join(map(str, crop)) if any(crop) else "none", why)
+
+
+def _pixel_aspect(found: Survey, options: Options, upright: Layout) -> tuple[Fraction, Fraction | None, str]:
+    """The upright pixel aspect, the frame shape that it goes with, and the reason."""
+    if options.aspect:
+        return options.aspect * upright.height / upright.width, None, "--aspect"
+    stored, aspect = found.layout, found.pixel_aspect
+    first = found.codec_aspect * stored.width / stored.height
+    usual, count = found.shapes.most_common(1)[0]
+    why = f"{stored.width}x{stored.height} with pixel aspect {aspect.numerator}:{aspect.denominator}"
+    codec_shape: Fraction | None = first
+    if found.has_one_shape:
+        codec_shape = None
+    elif abs(usual / first - 1) > SAME_SHAPE and count >= MOSTLY * found.shapes.total():
+        aspect, codec_shape = aspect * usual / first, usual  # a broadcast that starts in another programme
+        why = "most of the file has this shape; other frames get black bars"
+    return 1 / aspect if found.orientation.transpose else aspect, codec_shape, why

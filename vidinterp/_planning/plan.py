@@ -1,0 +1,188 @@
+"""Everything that is decided before the first frame, as one immutable plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import av
+
+from vidinterp._errors import VidinterpError
+from vidinterp._media.containers import BY_SUFFIX, MKV, RAW, Container, container_for
+from vidinterp._media.discs.dvd import Disc, is_dvd_subtitle
+from vidinterp._media.opening.source import Paths, Source
+from vidinterp._media.probing.survey import Survey, survey
+from vidinterp._media.reading.reader import Reading
+from vidinterp._media.ticks import SECOND, clock_time, to_ticks
+from vidinterp._media.tracks.routes import KEEP_SOURCE, USE_MKV, Track, losses, needs_mkv, plan_tracks
+from vidinterp._media.writing import codecs
+from vidinterp._media.writing.codecs import Codec, Encoding
+from vidinterp._media.writing.writer import holds
+from vidinterp._methods.table import WIDEST_WINDOW
+from vidinterp._options import STANDARD_STREAM, Options
+from vidinterp._picture.layout import BT709, UNSPECIFIED
+from vidinterp._planning.decisions import Decision
+from vidinterp._planning.field_plan import plan_fields
+from vidinterp._planning.picture_plan import PicturePlan, plan_picture
+
+OWN_ZERO = ("mov", "matroska")  # formats in which a late start is meant
+LONGEST_LEAD = 10 * SECOND
+PRIMING = SECOND // 5  # sound may start this far before zero
+# H.273 primaries of untagged SD, by the number of lines.
+SD_PRIMARIES = {480: 6, 486: 6, 576: 5, 608: 5}
+
+
+@dataclass(frozen=True)
+class Plan:
+    paths: Paths
+    output: Path | None  # None is standard output
+    container: Container
+    reading: Reading
+    picture: PicturePlan
+    encoding: Encoding
+    tracks: tuple[Track, ...]
+    seconds: float | None  # a hint for progress
+    decisions: tuple[Decision, ...]
+    warnings: tuple[str, ...]
+    noise: float  # the source's, in levels
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.encoding.layout.width, self.encoding.layout.height
+
+
+def choose_codec(options: Options, output: Path | None) -> Codec:
+    container = container_for(output) if output else None
+    if container == RAW:
+        if options.codec:
+            raise VidinterpError(f"Y4M cannot hold {options.codec}; name an output file, or leave out --codec")
+        return codecs.Y4M
+    codec = codecs.find_codec(options.codec or ("vp9" if container and container.muxer == "webm" else "h264"))
+    if container and not holds(container, codec):
+        raise VidinterpError(f"{container.muxer} cannot hold {codec.name}; end the output's name in {codec.suffix}")
+    return codec
+
+
+def default_name(stem: str, options: Options, suffix: str) -> str:
+    box = options.box
+    size = f"{options.scale:g}x" if options.scale else f"{box.height}p" if box.turns else f"{box.width}x{box.height}"
+    return f"{stem}.{size}{suffix}"
+
+
+def default_suffix(source: Source, codec: Codec) -> str:
+    return ".mkv" if needs_mkv(source, BY_SUFFIX[codec.suffix]) and holds(MKV, codec) else codec.suffix
+
+
+def _cut(options: Options) -> tuple[int, int | None]:
+    return round((options.start or 0) * SECOND), max(1, round(options.duration * SECOND)) if options.duration else None
+
+
+def survey_for(source: Source, options: Options) -> Survey:
+    return survey(source, *_cut(options))
+
+
+def make_plan(source: Source, output: Path | None, options: Options, found: Survey | None = None) -> Plan:
+    """With no `output`, it is named after the source."""
+    codec = choose_codec(options, output)
+    encoder_options = codecs.encoder_options(codec, options.crf, options.preset)
+    output_reason = "as named"
+    if output is None:
+        suffix = default_suffix(source, codec)
+        output = source.paths[0].with_name(default_name(source.paths[0].stem, options, suffix))
+        output_reason = "beside the input"
+        if suffix != codec.suffix:
+            output_reason += f"; {codec.suffix} cannot hold all its tracks"
+    container = container_for(output)
+    start, end = _cut(options)
+    found = found or survey_for(source, options)
+    fields, rate, field_decision = plan_fields(found, options.deinterlace)
+    reading = Reading(
+        _origin(source, found) + start,
+        start > 0,
+        end,
+        round(SECOND / found.rate),
+        fields,
+        found.first_time,
+        WIDEST_WINDOW,
+    )
+    picture, picture_decisions, warnings = plan_picture(found, options, codec)
+    tracks = plan_tracks(source, container, cut=bool(start or end))
+    encoding = Encoding(
+        codec,
+        encoder_options,
+        picture.scaling.output,
+        rate,
+        codecs.time_base_for(container.muxer, rate),
+        picture.pixel_aspect,
+        *_colour_tags(found),
+    )
+    settings = "".join(f", {key} {encoder_options[key]}" for key in ("crf", "preset") if key in encoder_options)
+    decisions = (
+        Decision("video", f"stream {source.video.index}, {source.video.codec_context.name}", "the main moving picture"),
+        field_decision,
+        _time_decision(rate, start, end),
+        *picture_decisions,
+        Decision("codec", codec.name + settings, "--codec" if options.codec else "the usual one for this output"),
+        *(
+            Decision(track.label, f"{track.action} {track.encoder and 'to '}{track.encoder}".strip(), track.why)
+            for track in tracks
+        ),
+        Decision("output", str(output), output_reason),
+    )
+    warnings += losses(tracks) + _other_losses(source, found, container, tracks)
+    declared = (source.container.duration or 0) * SECOND // av.time_base - start
+    seconds = min((length / SECOND for length in (declared, end or 0) if length > 0), default=None)
+    named = None if output == STANDARD_STREAM else output
+    return Plan(
+        source.paths,
+        named,
+        container,
+        reading,
+        picture,
+        encoding,
+        tracks,
+        seconds,
+        decisions,
+        tuple(warnings),
+        found.noise,
+    )
+
+
+def _origin(source: Source, found: Survey) -> int:
+    """The source time that a player shows as zero."""
+    streams = source.container.streams.audio
+    sounds = (to_ticks(each.start_time, each.time_base) for each in streams if each.start_time is not None)
+    near = [time for time in sounds if abs(time - found.first_time) < 6 * LONGEST_LEAD]
+    earliest = min([found.first_time, *near])
+    primed = -PRIMING < earliest < 0 <= found.first_time
+    return 0 if primed or (source.format in OWN_ZERO and 0 <= earliest < LONGEST_LEAD) else earliest
+
+
+def _colour_tags(found: Survey) -> tuple[int, int]:
+    """Primaries and transfer are not converted, so the source's still describe the pixels."""
+    primaries, transfer = found.primaries, found.transfer
+    if primaries in (0, UNSPECIFIED, 3):
+        primaries = SD_PRIMARIES.get(found.layout.height, BT709) if found.is_television else BT709
+    # BT.601's curve is BT.709's, and SD files tagged with a display's gamma were made with it too.
+    return primaries, BT709 if transfer in (0, UNSPECIFIED, 3, 4, 5, 6) else transfer
+
+
+def _time_decision(rate: Fraction, start: int, end: int | None) -> Decision:
+    span = (f" from {clock_time(start)}" if start else "") + (f" to {clock_time(start + end)}" if end else "")
+    return Decision("time", f"about {float(rate):.5g} frames a second{span}", "frames keep the source's own times")
+
+
+def _other_losses(source: Source, found: Survey, container: Container, tracks: tuple[Track, ...]) -> list[str]:
+    warnings = []
+    if found.has_captions:
+        warnings.append("closed captions inside the picture are left out; extract them with a tool such as CCExtractor")
+    if found.has_alpha:
+        warnings.append(f"transparency is left out; {KEEP_SOURCE}")
+    if source.container.chapters() and not container.has_chapters:
+        warnings.append(f"the list of chapters is left out: {container.muxer} cannot hold it; {USE_MKV}")
+    copied = [source.container.streams[track.stream] for track in tracks if track.action == "copy"]
+    disc = Disc.beside(source.paths)
+    if any(b"palette" not in disc.subtitle_header(each, source) for each in copied if is_dvd_subtitle(each)):
+        warnings.append("players will guess the DVD subtitles' colours; keep the disc's IFO file beside the VOB")
+    return warnings

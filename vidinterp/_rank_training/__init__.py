@@ -1,0 +1,1 @@
+"""Train the method rank on the user's own pictures."""

@@ -1,0 +1,106 @@
+"""Encode frames into segments, and join segments into the output."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from itertools import chain
+from pathlib import Path
+
+import av
+from av.format import Flags
+
+from vidinterp._media.damage import Damage
+from vidinterp._media.lookahead import Lookahead
+from vidinterp._media.opening.source import Source
+from vidinterp._media.picture import Picture
+from vidinterp._media.reading.reader import spliced
+from vidinterp._media.ticks import SECOND, from_ticks
+from vidinterp._media.writing.encoder import Finished, VideoEncoder
+from vidinterp._media.writing.writer import Writer
+from vidinterp._pipeline.flow import MappingCache, Stages, flow
+from vidinterp._pipeline.run import Run, output_writer
+from vidinterp._planning.plan import Plan
+from vidinterp._segments.segment_file import SegmentWriter, read_packets
+from vidinterp._segments.state import Segments
+from vidinterp._workers.pool import Workers
+
+KEY_FRAME_INTERVAL = 250  # x264's and x265's own, so that a segment's start costs little
+SHORTEST, LONGEST = 6 * SECOND, 60 * SECOND
+
+
+def segment_length(rate: Fraction) -> int:
+    interval = KEY_FRAME_INTERVAL * SECOND / rate
+    return min(LONGEST, round(interval * math.ceil(SHORTEST / interval)))
+
+
+def new_encoder(plan: Plan) -> VideoEncoder:
+    global_header = av.ContainerFormat(plan.container.muxer, "w").flags & Flags.global_header.value  # type: ignore[operator, unused-ignore]
+    return VideoEncoder.alone(plan.encoding, global_header=bool(global_header))
+
+
+class _Encoding:
+    """Starts a new encoder and file whenever the frames enter another segment."""
+
+    def __init__(self, plan: Plan, segments: Segments) -> None:
+        self._plan, self._segments, self._number = plan, segments, -1
+        self._current: tuple[VideoEncoder, SegmentWriter] | None = None
+
+    def write(self, finished: Finished) -> None:
+        number = finished.time // self._segments.length
+        if number != self._number or not self._current:
+            self.commit()
+            encoder = new_encoder(self._plan)
+            self._number, self._current = number, (encoder, SegmentWriter(self._segments.path(number), encoder.header))
+        self._current[1].write(self._current[0].encode(finished))
+
+    def commit(self) -> None:
+        if self._current:
+            encoder, file = self._current
+            file.write(encoder.flush())
+            file.commit()
+            self._current = None
+
+    def abandon(self) -> None:
+        if self._current:
+            self._current[1].abandon()
+
+
+def encode_segments(
+    pictures: Iterable[Picture],
+    plan: Plan,
+    segments: Segments,
+    workers: Workers,
+    stages: Stages,
+    on_frame: Callable[[Finished], object] = lambda _: None,
+) -> int:
+    """`pictures` must be whole segments. Returns their number."""
+    encoding = _Encoding(plan, segments)
+
+    def deliver(finished: Finished) -> None:
+        encoding.write(finished)
+        on_frame(finished)
+
+    try:
+        frames = flow(lambda _: pictures, MappingCache(plan.picture), workers, deliver, lambda _: None, stages)
+        encoding.commit()
+    finally:
+        encoding.abandon()
+    return frames
+
+
+def join(run: Run, segments: Segments, path: Path) -> None:
+    """Mux the segments with the other tracks, in a pass over the source that decodes no video."""
+    plan = run.plan
+    video = Lookahead(chain.from_iterable(read_packets(segments.path(number)) for number in segments.present()))
+    with Source.open(plan.paths, every_track=True) as source, output_writer(path, plan, source, run.damage) as writer:
+        assert isinstance(writer, Writer)
+        for packet, now in spliced(source, plan.reading, Damage()):  # what is wrong with them has been counted
+            run.damage.reached(now)
+            due = from_ticks(now, plan.encoding.time_base)
+            while any((coming.dts or 0) <= due for coming in video.ahead(1)):
+                writer.write_encoded([next(video)])
+            writer.write_track(packet)
+        writer.write_encoded(video)
+        writer.finish()

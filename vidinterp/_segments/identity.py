@@ -1,0 +1,72 @@
+"""What makes two runs' segments interchangeable, as plain JSON values.
+
+This is part of the stored format: a later release must give the same values for the same work.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from vidinterp._methods.shipped import shipped_path
+from vidinterp._methods.table import METHODS
+from vidinterp._picture.finish import fitted_taps
+from vidinterp._planning.plan import Plan
+
+Identity = dict[str, Any]
+# Each part in a user's words.
+PARTS = {
+    "input": "input",
+    "time": "cut",
+    "fields": "treatment of fields",
+    "source": "shape or crop",
+    "method": "method",
+    "picture": "shape or size",
+    "colour": "colour",
+    "encoder": "encoding",
+}
+
+
+def input_hashes(plan: Plan) -> list[str]:
+    return list(map(_content_hash, plan.paths))
+
+
+def identity(plan: Plan, inputs: list[str]) -> Identity:
+    reading, picture, encoding = plan.reading, plan.picture, plan.encoding
+    scaling, fields, layout = picture.scaling, reading.fields, encoding.layout
+    method = scaling.method
+    values = {
+        "input": inputs,
+        "time": [reading.origin, reading.cuts_start, reading.end, reading.period],
+        "fields": [fields.treatment, fields.if_flagged, fields.order, fields.even_out_film],
+        "source": [picture.siting, picture.orientation, picture.crop, str(picture.codec_shape)],
+        "method": [method.name, method.settings, scaling.sharpness],
+        "picture": [scaling.picture, layout.width, layout.height, layout.pixel_format, str(encoding.pixel_aspect)],
+        "colour": [layout.matrix, encoding.primaries, encoding.transfer],
+        "encoder": [encoding.codec.encoder, encoding.options, str(encoding.rate), str(encoding.time_base)],
+    }
+    plain: Identity = json.loads(json.dumps(values, default=_object_hash))
+    return plain
+
+
+def learned(plan: Plan) -> dict[str, Any]:
+    """The shipped weights and finish that make the pixels."""
+    method = plan.picture.scaling.method
+    names = method.weights + (METHODS[method.then].weights if method.then else ())
+    hashes = {} if "model" in method.arguments else {name: _content_hash(shipped_path(name)) for name in names}
+    return {"weights": hashes, "finish": fitted_taps().get(method.name, method.finish)}
+
+
+def _content_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _object_hash(value: object) -> str:
+    """A model's table, or a user's own filter."""
+    return hashlib.sha256(value.tobytes() if isinstance(value, np.ndarray) else cloudpickle.dumps(value)).hexdigest()

@@ -1,0 +1,99 @@
+"""A helper process, spoken to in pickles over its standard streams.
+
+`multiprocessing` would import the user's main script again, and forking with open codecs hangs.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from typing import Any, BinaryIO
+
+# The children do no linear algebra worth a thread pool, and starting one is slow.
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would hand each freed picture back to the system, and fault the next one in page by page.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
+WATCH_PERIOD = 0.25
+
+
+class ChannelClosed(Exception):
+    """The other process has ended."""
+
+
+class Channel:
+    def __init__(self, incoming: BinaryIO, outgoing: BinaryIO) -> None:
+        self._incoming, self._outgoing = incoming, outgoing
+
+    def send(self, message: object) -> None:
+        try:
+            self._outgoing.write(pickle.dumps(message))
+            self._outgoing.flush()
+        except (OSError, ValueError) as error:
+            raise ChannelClosed from error
+
+    def receive(self) -> Any:
+        try:
+            return pickle.load(self._incoming)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError) as error:
+            raise ChannelClosed from error
+
+
+class Child(Channel):
+    def __init__(self, module: str, argument: int, inherited: Sequence[int], *, silent: bool = False) -> None:
+        # With the parent's import path, a user's own filter can be imported there too.
+        paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        environment = os.environ | ONE_THREAD | KEEP_MEMORY | paths
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", module, str(os.getpid()), str(argument)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL if silent else None,
+            pass_fds=inherited,
+            env=environment,
+            start_new_session=True,  # Ctrl-C is the parent's to handle
+        )
+        super().__init__(self.process.stdout, self.process.stdin)  # type: ignore[arg-type]
+
+    def describe_exit(self) -> str:
+        """How it ended, for a message."""
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(2)
+        code = self.process.returncode or 0
+        return f"was killed ({signal.strsignal(-code)})" if code < 0 else f"ended with status {code}"
+
+    def has_ended(self) -> bool:
+        return self.process.poll() is not None
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+    def close(self) -> None:
+        self.kill()
+        for stream in (self._outgoing, self._incoming):
+            with contextlib.suppress(OSError):
+                stream.close()
+
+
+def join_parent() -> tuple[Channel, int]:
+    """In the child: the channel, and the argument it was started with. It ends when the parent does."""
+    parent, argument = map(int, sys.argv[1:])
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    outgoing = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a stray print must not land among the pickles
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(WATCH_PERIOD)
+        os._exit(1)
+
+    if sys.platform != "win32":  # there the parent may be a launcher, and the closed pipe has to do
+        threading.Thread(target=watch, daemon=True).start()
+    return Channel(sys.stdin.buffer, outgoing), argument
