@@ -16,7 +16,7 @@ def planned_clip(folder: Path, seconds: float, output: str) -> Plan:
         write_clip(clip, seconds)
     source, plan = prepare(clip, folder / output, parse_options(overwrite=True))
     source.close()
-    return plan
+    return plan.for_any_method()
 
 
 def vidinterp(*words: object) -> list[str]:

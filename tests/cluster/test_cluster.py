@@ -42,6 +42,13 @@ MAKERS = {
     "telecine": lambda folder: clips.write(
         folder / "in.vob", woven(pulldown(100)[2:]), "mpeg2video", NTSC, fields="tff"
     ),
+    "mixed": lambda folder: clips.write(
+        folder / "in.vob",
+        [*woven(pulldown(30)[:66]), *woven(range(60), "bff"), *woven(np.arange(60) // 2), *woven(pulldown(30)[4:])],
+        "mpeg2video",
+        NTSC,
+        fields="tff",
+    ),
     "soft telecine": lambda folder: clips.write(
         folder / "in.mkv", numbered(90), rate=NTSC, times=[pulldown(90).index(n) * 1001 / 60_000 for n in range(90)]
     ),
@@ -63,9 +70,9 @@ def test_joins_are_exact(convert, workers, tmp_path, kind, apart):
 
 
 @pytest.mark.parametrize("method", ["neural", "restore"])
-@pytest.mark.parametrize("kind", ["interlaced", "telecine", "jumps"])
+@pytest.mark.parametrize("kind", ["mixed", "jumps"])
 def test_joins_are_exact_with_the_learned_methods(convert, workers, tmp_path, kind, method):
-    source, options = MAKERS[kind](tmp_path), {"scale": 2, "codec": "ffv1", "method": method, "duration": 2.6}
+    source, options = MAKERS[kind](tmp_path), {"scale": 2, "codec": "ffv1", "method": method}
     plain = clips.fingerprints(convert(source, **options).output)
     for apart in (False, True):
         in_segments(source, tmp_path / f"{apart}.mkv", workers, apart=apart, **options)

@@ -81,3 +81,9 @@ def test_a_finished_batch_is_skipped_whatever_container_would_be_chosen_now(stor
     summary = report_of("batch", tmp_path / "tapes", "--out", tmp_path / "hd", "--scale", 2)
     assert [each["reason"] for each in summary["files"]] == ["already done"] * 2
     assert sorted(path.name for path in (tmp_path / "hd").iterdir()) == ["lossless.2x.mp4", "plain.2x.mp4"]
+
+
+def test_segments_of_a_cadence_since_corrected_are_redone(resume, convert, tmp_path):
+    said, played = resume("resume-1-mixed", "--scale", 1, "--crf", 40)
+    assert "a decision since corrected" in said and "resuming" not in said
+    assert played.times == pytest.approx(clips.play(convert(tmp_path / "in.mkv", scale=1).output).times, abs=0.001)

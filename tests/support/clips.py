@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 
 import av
 import numpy as np
@@ -186,10 +187,13 @@ def fingerprints(path):
         ]
 
 
+_instant = cache(scene)
+
+
 def woven(instants, order="tff", size=(160, 96)):
     """Frames from a list of the instants that the fields show, in their order in time."""
     width, height = size
-    pictures = {instant: scene(height, width, 4 * instant) for instant in set(instants)}
+    pictures = {instant: _instant(height, width, 4 * instant % width) for instant in set(instants)}
     for first, second in zip(instants[::2], instants[1::2], strict=False):
         luma = pictures[first if order == "tff" else second].copy()
         luma[1::2] = pictures[second if order == "tff" else first][1::2]

@@ -21,7 +21,7 @@ class Apart:
         self.sought = []
 
     def encode(self, run, source, segments, done):
-        marks, run.damage = tasks.scan_file(run.plan, segments, run.damage)
+        marks, run.log = tasks.scan_file(run.plan, segments, run.log)
         for mark in reversed(marks):
             frames, _, sought = tasks.encode_one(run.plan, segments, mark)
             run.advance(frames, 0)

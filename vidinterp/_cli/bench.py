@@ -69,6 +69,7 @@ def bench(
             write_clip(clip, options.duration or CLIP_SECONDS)
         opened, plan = prepare(clip, Path(folder, "output.mkv"), options if source else replace(options, duration=None))
         opened.close()
+        plan = plan.for_any_method()
         size, counts = plan.picture.size, workers or sorted({1, usable_cores()})
         note("measuring {}x{} to {}x{}; keep the machine idle".format(*size, *plan.size))
         for figure in chain(

@@ -58,6 +58,8 @@ def say_report(report: Report) -> None:
     )
     busy = ", ".join(f"{stage} {seconds:.1f} s" for stage, seconds in report.stages.items())
     say(f"busy: {busy}; limited by {report.limited_by}")
+    if set(report.cadences) - {"progressive"}:
+        say("fields: " + ", ".join(f"{seconds:.1f} s {kind}" for kind, seconds in report.cadences.items()))
     for advice in report.advice:
         say(advice)
 

@@ -70,7 +70,7 @@ class Cluster:
             self._await_workers()
             for outcome in self._client.run(checked, b"", on_error="ignore").values():
                 _unwrapped(outcome)
-            [(marks, run.damage)] = self._results([submit(tasks.scan_file, plan, segments, run.damage)])
+            [(marks, run.log)] = self._results([submit(tasks.scan_file, plan, segments, run.log)])
             pending = [submit(tasks.encode_one, plan, segments, mark) for mark in marks if mark.number not in done]
             slow = 0
             for finished, (frames, stages, sought) in enumerate(self._results(pending), len(done) + 1):

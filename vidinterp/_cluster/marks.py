@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 
 import av
 
-from vidinterp._media.damage import Damage
 from vidinterp._media.fields.undo import CONTEXT
 from vidinterp._media.opening.source import Paths, Source
-from vidinterp._media.picture import Picture, layout_of, planes_of
+from vidinterp._media.picture import Output, Picture, layout_of, planes_of
+from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.decode import decode
 from vidinterp._media.reading.reader import Reading, read_pictures
 
@@ -45,9 +45,8 @@ class Note(NamedTuple):
     time: int
     duration: int
     pixel_aspect: Fraction
-    treatment: str
-    run_start: int
-    place_in_run: int
+    first_row: int
+    outputs: tuple[Output, ...] | None
 
 
 @dataclass
@@ -61,10 +60,10 @@ class Mark:
 class _Keyed(Source):
     """Each key packet passes its identity on to the frame decoded from it."""
 
-    def packets(self, damage: Damage | None = None) -> Iterator[av.Packet[Any]]:
+    def packets(self, log: ReadLog | None = None) -> Iterator[av.Packet[Any]]:
         self.video.codec_context.copy_opaque = True
         byte = None
-        for packet in super().packets(damage):
+        for packet in super().packets(log):
             if packet.stream_index == self.video.index:
                 byte = byte if packet.pos is None else packet.pos
                 if packet.is_keyframe:
@@ -79,13 +78,13 @@ def _checksum(picture: Picture) -> int:
     return checksum
 
 
-def scan(paths: Paths, reading: Reading, length: int, damage: Damage) -> Iterator[Mark]:
+def scan(paths: Paths, reading: Reading, length: int, log: ReadLog) -> Iterator[Mark]:
     """A mark for each segment that may hold frames, as soon as it is complete."""
     recent: deque[tuple[Key | None, int, Note]] = deque(maxlen=2 * CONTEXT)
     unfinished: dict[int, tuple[Mark, int]] = {}  # with the pictures still to add after the segment's end
     key, since_key, reach = None, 0, 2 * reading.period  # field filters move a time by less than `reach`
     with _Keyed.open(paths, every_track=True) as source:
-        for picture in read_pictures(source, reading, damage):
+        for picture in read_pictures(source, reading, log):
             own = picture.frame.opaque
             key, since_key = (own, 0) if isinstance(own, Key) else (key, since_key + 1)
             labels = (getattr(picture, name) for name in Note._fields[1:])
@@ -116,7 +115,7 @@ def pictures_at(paths: Paths, mark: Mark) -> Iterator[Picture]:
             return not (carrier.opaque and key.matches(carrier.opaque))
 
         packets = dropwhile(is_before, islice(own, MOST_SKIPPED + mark.skip + 2 * len(mark.notes)))
-        decoded = dropwhile(lambda picture: is_before(picture.frame), decode(source.video, packets, Damage()))
+        decoded = dropwhile(lambda picture: is_before(picture.frame), decode(source.video, packets, ReadLog()))
         pictures = islice(decoded, mark.skip, None)
         for note in mark.notes:
             picture = next(pictures, None)

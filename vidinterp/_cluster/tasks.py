@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from vidinterp._cluster.marks import InexactSeek, Mark, pictures_at, scan
-from vidinterp._media.damage import Damage
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
+from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import progressive, read_pictures
 from vidinterp._media.writing.destination import writing
 from vidinterp._pipeline.flow import Stages
@@ -22,8 +22,8 @@ from vidinterp._workers.pool import Workers
 _idle: queue.SimpleQueue[Workers] = queue.SimpleQueue()  # kept between tasks, as starting one takes a second
 
 
-def scan_file(plan: Plan, segments: Segments, damage: Damage) -> tuple[list[Mark], Damage]:
-    return list(scan(plan.paths, plan.reading, segments.length, damage)), damage
+def scan_file(plan: Plan, segments: Segments, log: ReadLog) -> tuple[list[Mark], ReadLog]:
+    return list(scan(plan.paths, plan.reading, segments.length, log)), log
 
 
 def encode_one(plan: Plan, segments: Segments, mark: Mark) -> tuple[int, Stages, bool]:
@@ -36,7 +36,7 @@ def encode_one(plan: Plan, segments: Segments, mark: Mark) -> tuple[int, Stages,
 
     def from_the_start() -> Iterator[Picture]:
         with Source.open(plan.paths, every_track=True) as source:
-            yield from read_pictures(source, plan.reading, Damage())
+            yield from read_pictures(source, plan.reading, ReadLog())
 
     with writing(segments.folder):
         with contextlib.suppress(InexactSeek), _workers() as workers:

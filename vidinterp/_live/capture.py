@@ -12,7 +12,8 @@ import av
 
 from vidinterp._errors import VidinterpError
 from vidinterp._live.devices import PATIENCE, Request, silence
-from vidinterp._media.fields.undo import label_runs, undo_fields
+from vidinterp._media.fields.judge import label
+from vidinterp._media.fields.undo import undo_fields
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
 from vidinterp._media.reading.decode import decode
@@ -84,7 +85,7 @@ class Capture(threading.Thread):
 
     def _at_their_pace(self) -> Iterator[Captured]:
         zero = None
-        for picture in progressive(read_pictures(self._source, self._reading, self._reading.damage()), self._reading):
+        for picture in progressive(read_pictures(self._source, self._reading, self._reading.new_log()), self._reading):
             zero = zero or time.monotonic() - picture.time / SECOND
             self._arrived = max(due := zero + picture.time / SECOND, time.monotonic())
             while not self.stopping and (wait := due - time.monotonic()) > 0:
@@ -97,7 +98,7 @@ class Capture(threading.Thread):
         arrivals: deque[float] = deque()
 
         def frames() -> Iterator[Picture]:
-            for picture in undo_fields(label_runs(self._timed(), fields, period), fields, period):
+            for picture in undo_fields(label(self._timed(), fields, period, self._reading.new_log(), live=True)):
                 arrivals.append(self._arrived)
                 yield picture
 
@@ -117,7 +118,7 @@ class Capture(threading.Thread):
                     asked = time.monotonic()
 
         now, last_stated, last_arrived = 0, None, None
-        for picture in decode(self._source.video, packets(), self._reading.damage()):
+        for picture in decode(self._source.video, packets(), self._reading.new_log()):
             if last_arrived is not None:
                 passed = max(1, round((self._arrived - last_arrived) * SECOND))
                 step = 0 if picture.stated is None or last_stated is None else picture.stated - last_stated

@@ -118,7 +118,8 @@ class Preview:
             source = open_source(self._request)
             # A live source is judged by its first picture and its flags: waiting for more would be lag.
             found = None if source.rereadable else survey_first_picture(source)
-            return source, make_plan(source, record or STANDARD_STREAM, replace(self._options, duration=None), found)
+            plan = make_plan(source, record or STANDARD_STREAM, replace(self._options, duration=None), found)
+            return source, plan.for_any_method()
 
         def opened() -> tuple[Source, Plan]:
             if self._request.is_file:

@@ -48,7 +48,7 @@ class Figure:
 @contextlib.contextmanager
 def pictures_of(plan: Plan) -> Iterator[Iterator[Picture]]:
     with Source.open(plan.paths) as source:
-        yield progressive(read_pictures(source, plan.reading, plan.reading.damage()), plan.reading)
+        yield progressive(read_pictures(source, plan.reading, plan.reading.new_log()), plan.reading)
 
 
 def sample_picture(plan: Plan) -> Picture:

@@ -103,7 +103,7 @@ def _plan(path: Path, options: Options) -> tuple[Plan, str]:
         if not source.rereadable:
             raise VidinterpError(f"{path} can be read only once; give an ordinary file")
         tags = {key.lower(): value for key, value in source.container.metadata.items()}
-        return make_plan(source, None, options), tags.get("title", "")
+        return make_plan(source, None, options).for_any_method(), tags.get("title", "")
 
 
 def _originals(plan: Plan, reference: Path, options: Options, times: list[int]) -> tuple[Plan, list[Plane]]:

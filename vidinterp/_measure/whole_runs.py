@@ -12,6 +12,7 @@ from pathlib import Path
 
 from vidinterp._errors import VidinterpError
 from vidinterp._measure.bench import Figure
+from vidinterp._media.fields.cadence import SHIFTED, TELECINE, VIDEO
 from vidinterp._media.opening.source import file_url
 from vidinterp._media.ticks import SECOND
 from vidinterp._media.writing.writer import count_frames
@@ -20,12 +21,7 @@ from vidinterp._planning.plan import Plan
 from vidinterp._workers.pool import default_workers
 
 FFMPEG = "ffmpeg Lanczos"
-UNDO_FIELDS = {
-    "field": "bwdif=send_field,",
-    "frame": "bwdif=send_frame,",
-    "match": "fieldmatch,",
-    "telecine": "fieldmatch,decimate,",
-}
+UNDO_FIELDS = {VIDEO: "bwdif=send_field,", SHIFTED: "fieldmatch,", TELECINE: "fieldmatch,decimate,"}
 
 
 def ffmpeg_command(plan: Plan, output: str, scaler: str = "scale={}:{}:flags=lanczos") -> list[str]:

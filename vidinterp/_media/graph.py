@@ -16,7 +16,7 @@ def filtered(frames: Iterable[av.VideoFrame], filters: list[Filter]) -> Iterator
     """The frames must share one size and format."""
     graph = None
     for frame in frames:
-        graph = graph or _build(frame, filters)
+        graph = graph or build(frame, filters)
         graph.vpush(frame)
         yield from drain(graph)
     if graph:
@@ -28,7 +28,7 @@ def through(frame: av.VideoFrame, filters: list[Filter]) -> list[av.VideoFrame]:
     return list(filtered([frame], filters))
 
 
-def _build(like: av.VideoFrame, filters: list[Filter]) -> Graph:
+def build(like: av.VideoFrame, filters: list[Filter]) -> Graph:
     graph = Graph()
     graph.threads = 1
     source = graph.add(
@@ -36,7 +36,7 @@ def _build(like: av.VideoFrame, filters: list[Filter]) -> Graph:
         video_size=f"{like.width}x{like.height}",
         pix_fmt=like.format.name,
         time_base=str(TICK),
-        frame_rate="30",  # decimate wants one; times are set outside the graph
+        frame_rate="30",  # times are set outside the graph
         colorspace=str(int(like.colorspace)),
         range=str(int(like.color_range)),
     )

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from enum import Enum
 from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
 
 import av
 import numpy as np
+from av.video.plane import VideoPlane
 from av.video.reformatter import Colorspace, Interpolation, VideoReformatter
 
-from vidinterp._kernels.canvas import Array, Plane, sample_type
+from vidinterp._kernels.canvas import Array, Plane, Shape, sample_type
 from vidinterp._picture.layout import BT601, BT709, UNSPECIFIED, Layout, Sampling, is_hd
 
 LIMITED_RANGE, FULL_RANGE = 1, 2
@@ -18,6 +22,22 @@ Siting = tuple[bool, bool]  # whether chroma lies between luma samples: down, ac
 
 _PLANAR = re.compile(r"(?:yuv[aj]?(4\d\d)p|gray)(?:(9|10|12|14|16)le)?")
 _CHROMA_STEPS = {"444": (1, 1), "422": (1, 2), "420": (2, 2), "440": (2, 1), "411": (1, 4), "410": (4, 4)}
+
+
+class Fields(Enum):
+    """Which fields make a whole picture."""
+
+    STORED = "both of this frame's"
+    NEXT = "both of the next frame's"
+    WOVEN = "this frame's second and the next frame's first"
+    FIRST = "the first alone"
+    SECOND = "the second alone"
+
+
+class Output(NamedTuple):
+    fields: Fields
+    time: int
+    duration: int
 
 
 @dataclass
@@ -28,19 +48,20 @@ class Picture:
     pixel_aspect: Fraction  # the codec's own
     time: int = 0
     is_film: bool = False  # whole frames under soft telecine
-    # Pictures form runs that go through one field filter together.
-    treatment: str = "off"
-    run_start: int = 0
-    place_in_run: int = 0
+    flagged: bool = False  # as interlaced, by the file
+    cadence: str = "progressive"
+    first_row: int = 0  # of the field that comes first
+    outputs: tuple[Output, ...] | None = None  # the whole pictures that begin in it; None leaves it as it is
     true_row: int | None = None  # of a frame made from one field: the first row, as stored, that is that field's
+    format: tuple[int, int, str] = (0, 0, "")  # width, height and pixel format, which PyAV is slow to give
     neighbours: dict[int, Picture] = field(default_factory=dict)  # by distance in frames
 
     def window(self, before: int, after: int) -> dict[int, Picture]:
         return {0: self} | {offset: each for offset, each in self.neighbours.items() if -before <= offset <= after}
 
-    def has_format_of(self, other: Picture) -> bool:
-        own, its = self.frame, other.frame
-        return own.width == its.width and own.height == its.height and own.format.name == its.format.name
+    def __post_init__(self) -> None:
+        if not self.format[0]:
+            self.format = self.frame.width, self.frame.height, self.frame.format.name
 
 
 class Planar:
@@ -91,11 +112,25 @@ def layout_of(frame: av.VideoFrame, siting: Siting) -> Layout:
 
 def planes_of(frame: av.VideoFrame, layout: Layout) -> list[Plane]:
     """Views of the luma and chroma planes, without row padding and right way up."""
-    views = []
-    for plane, (rows, columns) in zip(frame.planes, layout.shapes, strict=False):  # alpha is left out
-        padded = np.frombuffer(memoryview(plane), sample_type(layout.depth)).reshape(rows, -1)
-        views.append(padded[:: 1 if plane.line_size > 0 else -1, :columns])
-    return views
+    pairs = zip(frame.planes, layout.shapes, strict=False)  # alpha is left out
+    return [_view(plane, shape, layout.depth) for plane, shape in pairs]
+
+
+def luma_of(frame: av.VideoFrame) -> Plane:
+    """In 8 bits."""
+    depth = _depth_of(frame.format.name)
+    luma = _view(frame.planes[0], (frame.height, frame.width), depth)
+    return luma if depth == 8 else (luma >> depth - 8).astype(np.uint8)
+
+
+@cache
+def _depth_of(pixel_format: str) -> int:
+    return av.VideoFormat(pixel_format).components[0].bits
+
+
+def _view(plane: VideoPlane, shape: Shape, depth: int) -> Plane:
+    padded = np.frombuffer(memoryview(plane), sample_type(depth)).reshape(shape[0], -1)
+    return padded[:: 1 if plane.line_size > 0 else -1, : shape[1]]
 
 
 def fill_frame(frame: av.VideoFrame, memory: Array, layout: Layout) -> None:

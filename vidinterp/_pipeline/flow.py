@@ -50,7 +50,7 @@ class MappingCache:
 
     def __call__(self, picture: Picture) -> tuple[FrameMapping, WorkerConfig]:
         frame = picture.frame
-        key = frame.width, frame.height, frame.format.name, frame.colorspace, frame.color_range, picture.pixel_aspect
+        key = picture.format, frame.colorspace, frame.color_range, picture.pixel_aspect
         if key != self._key:
             mapping = self._plan.mapping(picture)
             self._key, self._found = key, (mapping, WorkerConfig(mapping.source, mapping.scaling))

@@ -24,6 +24,7 @@ class Report:
     stages: dict[str, float]  # busy seconds of decode, upscale (for each worker) and encode
     limited_by: str
     warnings: list[str]
+    cadences: dict[str, float] = field(default_factory=dict)  # seconds of the input of each kind
     advice: list[str] = field(default_factory=list)  # how the picture could be better
 
 

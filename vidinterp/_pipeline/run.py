@@ -10,9 +10,10 @@ from pathlib import Path
 
 from vidinterp._errors import VidinterpError
 from vidinterp._media.containers import RAW
-from vidinterp._media.damage import Damage
+from vidinterp._media.fields.cadence import VIDEO
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
+from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import progressive, read_pictures
 from vidinterp._media.ticks import SECOND
 from vidinterp._media.tracks.carriers import Carriers
@@ -27,6 +28,7 @@ from vidinterp._planning.plan import Plan
 from vidinterp._workers.pool import Workers
 
 NOISY = 1.5  # levels
+MUCH_VIDEO = 0.1  # of the running time
 
 
 class Run:
@@ -34,7 +36,7 @@ class Run:
 
     def __init__(self, plan: Plan, options: Options, observer: Observer, began: float) -> None:
         self.plan, self.options, self.observer, self._began = plan, options, observer, began
-        self.damage = plan.reading.damage(strict=options.strict)
+        self.log = plan.reading.new_log(strict=options.strict)
         self.stages, self.frames, self._resumed = Stages(), 0, 0
         self.output, self.warnings = plan.output, list(plan.warnings)
 
@@ -79,12 +81,17 @@ class Run:
             fps=(self.frames - self._resumed) / seconds,
             stages=stages,
             limited_by=max(stages, key=lambda stage: stages[stage]),
-            warnings=self.warnings + self.damage.warnings(),
+            warnings=self.warnings + self.log.warnings(),
+            cadences=self.log.cadences,
             advice=self._advice(),
         )
 
     def _advice(self) -> list[str]:
-        faults = {"interlaced": self.plan.reading.fields.usual in ("field", "frame"), "noisy": self.plan.noise > NOISY}
+        seconds = self.log.cadences
+        faults = {
+            "interlaced": seconds.get(VIDEO, 0) > MUCH_VIDEO * sum(seconds.values()),
+            "noisy": self.plan.noise > NOISY,
+        }
         found = " and ".join(fault for fault, is_there in faults.items() if is_there)
         if not found or self.plan.picture.scaling.method.takes_fields:
             return []
@@ -92,8 +99,8 @@ class Run:
 
 
 @contextlib.contextmanager
-def output_writer(path: Path | None, plan: Plan, source: Source, damage: Damage) -> Iterator[Writer | Y4mWriter]:
-    writer = open_writer(path, plan.container, plan.encoding, Carriers(source, plan.tracks, plan.reading, damage))
+def output_writer(path: Path | None, plan: Plan, source: Source, log: ReadLog) -> Iterator[Writer | Y4mWriter]:
+    writer = open_writer(path, plan.container, plan.encoding, Carriers(source, plan.tracks, plan.reading, log))
     try:
         yield writer
     except BaseException:
@@ -106,7 +113,7 @@ def run_whole(run: Run, source: Source, workers: Workers) -> None:
 
     def pictures(pass_on: OnTrack) -> Iterator[Picture]:
         with source.reading():
-            yield from progressive(read_pictures(source, reading, run.damage, pass_on), reading)
+            yield from progressive(read_pictures(source, reading, run.log, pass_on), reading)
 
     def deliver(finished: Finished) -> None:
         writer.write(finished)
@@ -114,7 +121,7 @@ def run_whole(run: Run, source: Source, workers: Workers) -> None:
 
     with writing(plan.output), contextlib.ExitStack() as stack:
         destination = plan.output and stack.enter_context(Destination(plan.output, overwrite=run.options.overwrite))
-        with output_writer(destination.temporary if destination else None, plan, source, run.damage) as writer:
+        with output_writer(destination.temporary if destination else None, plan, source, run.log) as writer:
             flow(pictures, MappingCache(plan.picture), workers, deliver, writer.write_track, run.stages)
             run.refuse_empty()
             with run.encoding():

@@ -1,61 +1,70 @@
-"""Decide what to do about fields, from what the survey saw and what the file claims."""
+"""Decide where the following of the cadence starts from, and the output's nominal rate."""
 
 from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from fractions import Fraction
 
-from vidinterp._media.fields.combing import Verdict
-from vidinterp._media.fields.undo import CYCLE, FieldPlan
+from vidinterp._media.fields.cadence import SHIFTED, TELECINE, VIDEO, WHOLE
+from vidinterp._media.fields.judge import kinds_for
+from vidinterp._media.fields.timetable import RATES, FieldPlan
+from vidinterp._media.opening.source import Source
 from vidinterp._media.probing.survey import Survey
+from vidinterp._media.read_log import ReadLog
+from vidinterp._media.reading.reader import Reading, read_pictures
 from vidinterp._planning.decisions import Decision
 
-VIDEO_SHARE = 0.15  # with this much true video, film gives way: every field becomes a frame
-RATE_CHANGE = {"field": Fraction(2), "telecine": Fraction(CYCLE - 1, CYCLE)}
+FORCED = {"off": WHOLE, "field": VIDEO, "frame": VIDEO, "telecine": TELECINE}
 WORDS = {
-    "off": "left as they are",
-    "field": "one frame per field",
-    "frame": "one frame per pair of fields",
-    "match": "paired up again, and deinterlaced where combing remains",
-    "telecine": "film frames recovered",
+    WHOLE: "left as they are",
+    VIDEO: "one frame per field",
+    SHIFTED: "paired up again",
+    TELECINE: "film frames recovered",
 }
 
 
-def plan_fields(found: Survey, mode: str) -> tuple[FieldPlan, Fraction, Decision]:
-    """The plan, the output's nominal frame rate, and the decision in words."""
-    flagged, plain = found.verdicts[True], found.verdicts[False]
-    order = _order(found)
+def plan_fields(found: Survey, mode: str) -> tuple[FieldPlan, Decision]:
+    kinds, flagged = _sampled_kinds(found), found.flagged_orders.total()
+    rows = Counter(verdict.first_row for verdict in found.verdicts if verdict.first_row is not None)
+    rows = rows or Counter({int(order == "bff"): count for order, count in found.flagged_orders.items()})
+    first_row = max(rows, key=rows.__getitem__, default=0)
+    usual = FORCED.get(mode) or max(
+        kinds, key=kinds.__getitem__, default=VIDEO if 2 * flagged > len(found.verdicts) else WHOLE
+    )
+    choice = "one frame per pair of fields" if mode == "frame" else WORDS[usual]
+    if usual != WHOLE:
+        choice += ", bff" if first_row else ", tff"
+    why = "--deinterlace"
     if mode == "auto":
-        is_ntsc = abs(found.rate - 30) < 0.1
-        plan = FieldPlan(_treatment(plain, "off", is_ntsc), _treatment(flagged, "field", is_ntsc), order)
-        kinds = Counter(verdict.kind for verdict in flagged + plain)
-        looks = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
-        why = f"samples of the pictures: {looks}; {len(flagged)} flagged interlaced"
-    else:
-        plan, why = FieldPlan(mode, mode, order, even_out_film=mode != "off"), "--deinterlace"
-    plan = replace(plan, mostly_flagged=len(flagged) > len(plain))
-    usual = plan.usual
-    choice = WORDS[usual] if usual == "off" or order == "auto" else f"{WORDS[usual]}, {order}"
-    return plan, found.rate * RATE_CHANGE.get(usual, 1), Decision("fields", choice, why)
+        looks = ", ".join(f"{count} {kind}" for kind, count in Counter(v.kind for v in found.verdicts).most_common())
+        why = f"samples of the pictures: {looks}; {flagged} flagged interlaced; each stretch is judged as it comes"
+    return FieldPlan(mode, usual, first_row), Decision("fields", choice, why)
 
 
-def _treatment(verdicts: list[Verdict], by_flags: str, is_ntsc: bool) -> str:
-    kinds = Counter(verdict.kind for verdict in verdicts if verdict.kind != "unclear")
-    if not kinds:
-        return by_flags
-    if kinds["interlaced"] >= VIDEO_SHARE * kinds.total():
-        return "field"
-    # Dropping one frame in five is right only where nearly all of it is film.
-    if is_ntsc and kinds["telecine"] >= kinds.total() / 2:
-        return "telecine"
-    return "off" if kinds["progressive"] == kinds.total() else "match"
+def _sampled_kinds(found: Survey) -> Counter[str]:
+    possible = kinds_for("auto", found.period)
+    return Counter(verdict.kind for verdict in found.verdicts if verdict.kind in possible)
 
 
-def _order(found: Survey) -> str:
-    """Each frame's flag is followed, unless there is none or the pictures contradict it."""
-    seen = Counter(each.order for verdicts in found.verdicts.values() for each in verdicts if each.order)
-    if not seen or len(found.flagged_orders) > 1:
-        return "auto"
-    order, count = seen.most_common(1)[0]
-    return order if not found.flagged_orders or count >= 0.75 * seen.total() else "auto"
+def at_one_rate(source: Source, found: Survey, reading: Reading, *, encodes: bool) -> Reading:
+    """For AVI and Y4M, which take the highest rate in the file. Only reading it through can tell that.
+
+    That costs little beside an encoder. It would slow Y4M by half, so there the samples are
+    believed if they show whole frames and nothing is flagged.
+    """
+    plan, kinds = reading.fields, {reading.fields.usual, *_sampled_kinds(found)}
+    if plan.mode != "auto":
+        return reading
+    if VIDEO not in kinds and source.rereadable and (encodes or kinds != {WHOLE} or found.flagged_orders):
+        kinds = {plan.usual} | _kinds_throughout(source, reading)
+    return replace(reading, fields=replace(plan, fastest=max(RATES[kind] for kind in kinds)))
+
+
+def _kinds_throughout(source: Source, reading: Reading) -> set[str]:
+    kinds = set()
+    with Source.open(source.paths) as copy:
+        for picture in read_pictures(copy, reading, ReadLog()):
+            kinds.add(picture.cadence)
+            if picture.cadence == VIDEO:
+                break
+    return kinds

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -23,7 +23,7 @@ from vidinterp._methods.table import WIDEST_WINDOW
 from vidinterp._options import STANDARD_STREAM, Options
 from vidinterp._picture.layout import BT709, UNSPECIFIED
 from vidinterp._planning.decisions import Decision
-from vidinterp._planning.field_plan import plan_fields
+from vidinterp._planning.field_plan import at_one_rate, plan_fields
 from vidinterp._planning.picture_plan import PicturePlan, plan_picture
 
 OWN_ZERO = ("mov", "matroska")  # formats in which a late start is meant
@@ -50,6 +50,10 @@ class Plan:
     @property
     def size(self) -> tuple[int, int]:
         return self.encoding.layout.width, self.encoding.layout.height
+
+    def for_any_method(self) -> Plan:
+        """With all the neighbours that any method may want."""
+        return replace(self, reading=replace(self.reading, window=WIDEST_WINDOW))
 
 
 def choose_codec(options: Options, output: Path | None) -> Codec:
@@ -96,16 +100,19 @@ def make_plan(source: Source, output: Path | None, options: Options, found: Surv
     container = container_for(output)
     start, end = _cut(options)
     found = found or survey_for(source, options)
-    fields, rate, field_decision = plan_fields(found, options.deinterlace)
+    fields, field_decision = plan_fields(found, options.deinterlace)
     reading = Reading(
         _origin(source, found) + start,
         start > 0,
         end,
-        round(SECOND / found.rate),
+        found.period,
         fields,
         found.first_time,
-        WIDEST_WINDOW,
+        (options.method.before, options.method.after),
     )
+    if container == RAW or codecs.counts_frames(container.muxer):
+        reading = at_one_rate(source, found, reading, encodes=container != RAW)
+    rate = found.rate * reading.fields.rate_change
     picture, picture_decisions, warnings = plan_picture(found, options, codec)
     tracks = plan_tracks(source, container, cut=bool(start or end))
     encoding = Encoding(

@@ -11,10 +11,10 @@ from pathlib import Path
 import av
 from av.format import Flags
 
-from vidinterp._media.damage import Damage
 from vidinterp._media.lookahead import Lookahead
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
+from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import spliced
 from vidinterp._media.ticks import SECOND, from_ticks
 from vidinterp._media.writing.encoder import Finished, VideoEncoder
@@ -94,10 +94,10 @@ def join(run: Run, segments: Segments, path: Path) -> None:
     """Mux the segments with the other tracks, in a pass over the source that decodes no video."""
     plan = run.plan
     video = Lookahead(chain.from_iterable(read_packets(segments.path(number)) for number in segments.present()))
-    with Source.open(plan.paths, every_track=True) as source, output_writer(path, plan, source, run.damage) as writer:
+    with Source.open(plan.paths, every_track=True) as source, output_writer(path, plan, source, run.log) as writer:
         assert isinstance(writer, Writer)
-        for packet, now in spliced(source, plan.reading, Damage()):  # what is wrong with them has been counted
-            run.damage.reached(now)
+        for packet, now in spliced(source, plan.reading, ReadLog()):  # what is wrong with them has been counted
+            run.log.reached(now)
             due = from_ticks(now, plan.encoding.time_base)
             while any((coming.dts or 0) <= due for coming in video.ahead(1)):
                 writer.write_encoded([next(video)])

@@ -43,7 +43,7 @@ def identity(plan: Plan, inputs: list[str]) -> Identity:
     values = {
         "input": inputs,
         "time": [reading.origin, reading.cuts_start, reading.end, reading.period],
-        "fields": [fields.treatment, fields.if_flagged, fields.order, fields.even_out_film],
+        "fields": [fields.mode, fields.usual, fields.first_row, str(fields.fastest)],
         "source": [picture.siting, picture.orientation, picture.crop, str(picture.codec_shape)],
         "method": [method.name, method.settings, scaling.sharpness],
         "picture": [scaling.picture, layout.width, layout.height, layout.pixel_format, str(encoding.pixel_aspect)],

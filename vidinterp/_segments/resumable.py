@@ -50,7 +50,7 @@ class ThisMachine:
 
         def missing() -> Iterator[Picture]:
             with source.reading():
-                for picture in progressive(read_pictures(source, reading, run.damage), reading, start):
+                for picture in progressive(read_pictures(source, reading, run.log), reading, start):
                     if picture.time // segments.length not in done:
                         yield picture
 

@@ -57,6 +57,12 @@ class SegmentWriter:
         self._temporary.unlink(missing_ok=True)
 
 
+def header_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        size = file.read(len(MAGIC) + LENGTH.size)[len(MAGIC) :].ljust(LENGTH.size, b"\0")
+        return file.read(min(LENGTH.unpack(size)[0], path.stat().st_size))
+
+
 def frames_in(path: Path, header: bytes) -> int | None:
     """None unless the file is whole and from an encoder with this header."""
     try:

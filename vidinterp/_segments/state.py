@@ -50,8 +50,8 @@ class Segments:
 class State:
     segments: Segments
     identity: dict[str, Any]
-    asked: list[str] | None  # this and the next are None in format 1
-    learned: dict[str, Any] | None
+    asked: list[str] | None  # None in format 1
+    learned: dict[str, Any] | None  # None if the work began in format 1
 
 
 def state_folder(output: Path) -> Path:

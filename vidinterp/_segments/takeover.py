@@ -5,25 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
+from vidinterp._errors import counted
+from vidinterp._interruptible import interruptibly
 from vidinterp._media.writing.codecs import counts_frames
 from vidinterp._options import DEFAULTS, Options
 from vidinterp._planning.plan import Plan
 from vidinterp._segments import state
 from vidinterp._segments.encoding import segment_length
+from vidinterp._segments.format_1 import FORMAT_1_ENCODERS, FORMAT_1_SHARPNESS, wrong_segments
 from vidinterp._segments.identity import PARTS, identity, learned
 from vidinterp._segments.state import Segments, State
-
-# Format 1 does not say what was asked for. Whatever differs from these defaults of its time was.
-FORMAT_1_ENCODERS = {
-    "libx264": {"crf": "18", "preset": "veryfast"},
-    "libx265": {"crf": "20", "preset": "veryfast"},
-    "libsvtav1": {"crf": "26", "preset": "9"},
-    "libvpx-vp9": {"crf": "24", "cpu-used": "5"},
-    "prores_aw": {"profile": "3"},
-}
-FORMAT_1_SHARPNESS = 1.0
 
 
 def take_over(
@@ -34,9 +28,23 @@ def take_over(
     for stored in state.stored_in(folder):
         continued = _with_settings_of(stored, plan, options)
         wanted = identity(continued, inputs)
-        if differing := [words for part, words in PARTS.items() if stored.identity.get(part) != wanted[part]]:
+        is_format_1 = stored.asked is None
+        unchanged = stored.identity | {"fields": wanted["fields"]} if is_format_1 else stored.identity
+        if differing := [words for part, words in PARTS.items() if unchanged.get(part) != wanted[part]]:
             differences.append(differing)
             continue
+        if is_format_1:
+            present, wrong = stored.segments.present(), interruptibly(partial(wrong_segments, continued, stored))
+            if wrong == present:
+                differences.append([PARTS["fields"]])
+                continue
+            if wrong:
+                note(
+                    f"the cadence is judged better than when this work began; redoing {counted(len(wrong), 'segment')}"
+                )
+            for number in wrong:
+                stored.segments.path(number).unlink()
+            state.write(State(stored.segments, wanted, _asked(options), None))
         if stored.learned not in (None, learned(plan)):
             note("the unfinished work here was made with earlier weights; it is kept, and the rest gets the new ones")
         return continued, stored.segments

@@ -1,133 +1,80 @@
-"""Undo interlacing and telecine with FFmpeg's filters.
+"""Make the whole pictures that the labels call for: by weaving two fields, or from one with FFmpeg's bwdif.
 
-Each output depends only on a few neighbouring pictures and on their labels. So a segment that
-starts `CONTEXT` pictures early gives exactly what a run from the beginning gives.
+Each depends only on its frame and the two beside it. So a segment that starts `CONTEXT` frames
+early gives exactly what a run from the beginning gives, neighbours included.
 """
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import dropwhile, groupby
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import av
+from av.filter import Graph
 
-from vidinterp._media.fields.matching import matched
-from vidinterp._media.graph import Filter, filtered
-from vidinterp._media.picture import Picture
-from vidinterp._media.tags import flagged_order
-from vidinterp._media.ticks import MILLISECOND, TICK
+from vidinterp._media.graph import build, drain
+from vidinterp._media.lookahead import Lookahead
+from vidinterp._media.picture import Fields, Picture, layout_of, planes_of
+from vidinterp._media.ticks import TICK
 
-CYCLE = 5  # video frames that hold four film frames
-CONTEXT = 3 * CYCLE
-SMALLEST_SIDE = 16
+CONTEXT = 10
 
 
-@dataclass(frozen=True)
-class FieldPlan:
-    """Treatments: off, field, frame, match (pair fields up again) and telecine (then drop repeats)."""
-
-    treatment: str
-    if_flagged: str  # for frames that are flagged interlaced
-    order: str = "auto"  # tff, bff, or auto to follow each frame's flag
-    even_out_film: bool = True
-    mostly_flagged: bool = False
-
-    @property
-    def usual(self) -> str:
-        return self.if_flagged if self.mostly_flagged else self.treatment
-
-
-def label_runs(pictures: Iterable[Picture], plan: FieldPlan, period: int) -> Iterator[Picture]:
-    kind, start, place = None, 0, 0
-    for picture in pictures:
-        frame = picture.frame
-        if not picture.is_film and min(frame.width, frame.height) >= SMALLEST_SIDE:
-            picture.treatment = plan.if_flagged if frame.interlaced_frame else plan.treatment
-        before, kind = kind, (picture.treatment, frame.width, frame.height, frame.format.name)
-        off_beat = picture.treatment == "telecine" and abs(picture.time - start - place * period) > period * 0.75
-        if kind != before or off_beat:
-            start, place = picture.time, 0
-        picture.run_start, picture.place_in_run = start, place
-        place += 1
-        yield picture
+def undo_fields(pictures: Iterable[Picture]) -> Iterator[Picture]:
+    coming, bwdif = Lookahead(pictures), _Bwdif()
+    before = None
+    for picture in coming:
+        if picture.outputs in (None, ((Fields.STORED, picture.time, picture.duration),)):
+            yield (before := picture)
+            continue
+        fields: list[av.VideoFrame] = []
+        for how, time, duration in picture.outputs or ():
+            frame, true_row = picture.frame, None
+            following = None if how == Fields.STORED else next(coming.ahead(1), None)
+            if how in (Fields.NEXT, Fields.WOVEN) and following:
+                frame = following.frame if how == Fields.NEXT else _woven(picture, following)
+            elif how != Fields.STORED:
+                fields, second = fields or bwdif(before, picture, following), how != Fields.FIRST
+                frame, true_row = fields[second], (picture.first_row + second) % 2
+            yield replace(picture, frame=frame, time=time, duration=duration, true_row=true_row)
+        before = picture
 
 
-def undo_fields(pictures: Iterable[Picture], plan: FieldPlan, period: int) -> Iterator[Picture]:
-    last = None
-    for (treatment, _), run in groupby(pictures, lambda picture: (picture.treatment, picture.run_start)):
-        for picture in _TREAT[treatment](run, plan.order, period):
-            if last is not None and picture.time <= last:  # film that ends mid-cycle can overrun
-                picture.time = last + MILLISECOND
-            last = picture.time
-            yield picture
+def _woven(picture: Picture, following: Picture) -> av.VideoFrame:
+    """The frame's second field and the next frame's first."""
+    like, row = picture.frame, picture.first_row
+    frame, layout = av.VideoFrame(like.width, like.height, like.format.name), layout_of(like, (True, True))
+    frame.colorspace, frame.color_range = like.colorspace, like.color_range
+    for plane, own, later in zip(*(planes_of(each, layout) for each in (frame, like, following.frame)), strict=True):
+        plane[1 - row :: 2], plane[row::2] = own[1 - row :: 2], later[row::2]
+    return frame
 
 
-def _fields_as_frames(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
-    waiting: deque[Picture] = deque()
-    for count, frame in enumerate(filtered(_frames(run, waiting), [_bwdif("send_field", order, "all")])):
-        source = waiting.popleft() if count % 2 else waiting[0]
-        half = min(source.duration, period * 3 // 2) // 2
-        picture = replace(source, frame=frame, duration=half, true_row=(_first_row(source, order) + count) % 2)
-        if count % 2:
-            picture.time, picture.duration = source.time + half, source.duration - half
-        yield picture
+class _Bwdif:
+    """Keeps its filter running from one frame to the next, and starts another after a gap."""
 
+    def __init__(self) -> None:
+        self._graph: Graph | None = None
+        self._held: Picture | None = None  # the last that went in
+        self._count = 0
 
-def _pairs_as_frames(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
-    waiting: deque[Picture] = deque()
-    for frame in filtered(_frames(run, waiting), [_bwdif("send_frame", order, "all")]):
-        source = waiting.popleft()
-        yield replace(source, frame=frame, true_row=_first_row(source, order))
+    def __call__(self, before: Picture | None, picture: Picture, following: Picture | None) -> list[av.VideoFrame]:
+        """A frame for each field."""
 
+        def if_alike(other: Picture | None) -> Picture | None:
+            return other if other and (other.format, other.first_row) == (picture.format, picture.first_row) else None
 
-def _first_row(picture: Picture, order: str) -> int:
-    if order == "auto" and picture.frame.interlaced_frame:
-        order = flagged_order(picture.frame)
-    return int(order == "bff")
+        if self._held is not picture:
+            options = {"mode": "send_field", "parity": "bff" if picture.first_row else "tff", "deint": "all"}
+            self._graph = build(picture.frame, [("bwdif", options)])
+            for each in filter(None, (if_alike(before), picture)):
+                self._push(each)
+        return self._push(if_alike(following))
 
-
-def _matches(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
-    waiting: deque[Picture] = deque()
-    for frame in _mended(_frames(run, waiting), order):
-        yield replace(waiting.popleft(), frame=frame)
-
-
-def _film(run: Iterable[Picture], order: str, period: int) -> Iterator[Picture]:
-    waiting: deque[Picture] = deque()
-    whole_cycles = dropwhile(lambda picture: picture.place_in_run % CYCLE, run)
-    film_period = period * CYCLE // (CYCLE - 1)
-    for count, frame in enumerate(filtered(_mended(_frames(whole_cycles, waiting), order), [("decimate", {})])):
-        if count and not count % (CYCLE - 1):
-            waiting.popleft()  # the repeat that the last cycle dropped
-        source = waiting.popleft()
-        cycle, step = divmod(source.place_in_run, CYCLE)
-        time = source.run_start + cycle * CYCLE * period + step * film_period
-        yield replace(source, frame=frame, time=time, duration=film_period)
-
-
-_TREAT: dict[str, Callable[[Iterable[Picture], str, int], Iterable[Picture]]] = {
-    "off": lambda run, order, period: run,
-    "field": _fields_as_frames,
-    "frame": _pairs_as_frames,
-    "match": _matches,
-    "telecine": _film,
-}
-
-
-def _bwdif(mode: str, order: str, which: str) -> Filter:
-    return "bwdif", {"mode": mode, "parity": order, "deint": which}
-
-
-def _mended(frames: Iterable[av.VideoFrame], order: str) -> Iterator[av.VideoFrame]:
-    """Frames that no pairing mends, such as video titles over film, are deinterlaced."""
-    return filtered(matched(frames, order), [_bwdif("send_frame", order, "interlaced")])
-
-
-def _frames(run: Iterable[Picture], waiting: deque[Picture]) -> Iterator[av.VideoFrame]:
-    """Each picture waits for its frame to come out of the filters."""
-    for picture in run:
-        picture.frame.pts, picture.frame.time_base = picture.place_in_run, TICK
-        waiting.append(picture)
-        yield picture.frame
+    def _push(self, picture: Picture | None) -> list[av.VideoFrame]:
+        assert self._graph
+        self._held, self._count = picture, self._count + 1
+        if picture:
+            picture.frame.pts, picture.frame.time_base = self._count, TICK
+        self._graph.vpush(picture.frame if picture else None)
+        return list(drain(self._graph))

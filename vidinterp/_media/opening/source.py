@@ -17,9 +17,9 @@ from av.format import Flags as FormatFlags
 from av.stream import Disposition
 
 from vidinterp._errors import NotVideoError, UnreadableError, VidinterpError, reason
-from vidinterp._media.damage import Damage
 from vidinterp._media.opening.joined_files import JoinedFiles
 from vidinterp._media.opening.quirks import decoder_options, has_ruined_index
+from vidinterp._media.read_log import ReadLog
 from vidinterp._picture.geometry import refuse_oversize
 
 Paths = tuple[Path, ...]  # one file, the parts of one video, or none for standard input
@@ -149,12 +149,12 @@ class Source:
             self._peeked.append(packet)
             yield packet
 
-    def packets(self, damage: Damage | None = None) -> Iterator[av.Packet[Any]]:
+    def packets(self, log: ReadLog | None = None) -> Iterator[av.Packet[Any]]:
         while True:
             packet = self._peeked.popleft() if self._peeked else self._read()
-            while damage and self._failed_reads:
+            while log and self._failed_reads:
                 self._failed_reads -= 1
-                damage.packet()
+                log.damaged()
             if packet is None:
                 return
             yield packet

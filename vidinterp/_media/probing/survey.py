@@ -15,11 +15,11 @@ from av.sidedata.sidedata import Type as SideData
 
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Plane
-from vidinterp._media.damage import Damage
-from vidinterp._media.fields.combing import Verdict, judge
+from vidinterp._media.fields.judge import Verdict, verdict_on
 from vidinterp._media.opening.source import Source
-from vidinterp._media.picture import Picture, Siting, layout_of, planes_of
+from vidinterp._media.picture import Picture, Siting, layout_of, luma_of
 from vidinterp._media.probing.noise import noise_level
+from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.clock import FILM_FRAME
 from vidinterp._media.reading.decode import decode
 from vidinterp._media.tags import chroma_siting, flagged_order, has_side_data, orientation_of
@@ -52,7 +52,7 @@ class Survey:
     is_television: bool  # by its codec
     has_one_shape: bool  # the container states it, whatever size the frames are
     has_captions: bool = False
-    verdicts: dict[bool, list[Verdict]] = field(default_factory=lambda: {True: [], False: []})  # by flag
+    verdicts: list[Verdict] = field(default_factory=list)
     flagged_orders: Counter[str] = field(default_factory=Counter)
     noise_levels: list[float] = field(default_factory=list)
     intervals: list[float] = field(default_factory=list)
@@ -87,14 +87,12 @@ class Survey:
         frame = burst[0].frame
         layout = layout_of(frame, self.siting)
         burst = list(takewhile(lambda picture: layout_of(picture.frame, self.siting) == layout, burst))
-        lumas = [planes_of(picture.frame, layout)[0] for picture in burst]
-        if layout.depth > 8:
-            lumas = [luma >> layout.depth - 8 for luma in lumas]
+        lumas = [luma_of(picture.frame) for picture in burst]
         flagged = [picture.frame for picture in burst if picture.frame.interlaced_frame]
-        self.verdicts[len(flagged) > len(burst) / 2].append(judge(lumas))
+        self.verdicts.append(verdict_on(lumas))
         if len(lumas) > 1 and (noise := noise_level(*lumas[-2:])) is not None:
             self.noise_levels.append(noise)
-        if flagged:
+        if len(flagged) > len(burst) / 2:
             self.flagged_orders[flagged_order(flagged[0])] += 1
         self.has_captions |= has_side_data(frame, SideData.A53_CC)
         self.shapes[burst[0].pixel_aspect * layout.width / layout.height] += 1
@@ -110,6 +108,10 @@ class Survey:
     @property
     def noise(self) -> float:
         return median(self.noise_levels or [0])
+
+    @property
+    def period(self) -> int:
+        return round(SECOND / self.rate)
 
     @property
     def rate(self) -> Fraction:
@@ -142,7 +144,7 @@ def survey(source: Source, start: int = 0, length: int | None = None) -> Survey:
         span = (0.0, 1.0)
         if start < duration and (start or length):
             span = start / duration, min(1, (start + (length or duration)) / duration)
-            found.verdicts = {True: [], False: []}
+            found.verdicts, found.flagged_orders = [], Counter()
         seen: set[int | None] = set()
         for index in range(1, BURSTS):
             share = span[0] + (span[1] - span[0]) * index / BURSTS
@@ -198,4 +200,4 @@ def _from_key_frame(packets: Iterable[av.Packet[Any]], source: Source) -> Iterat
 
 def _pictures(source: Source, packets: Iterable[av.Packet[Any]]) -> Iterator[Picture]:
     own = (packet for packet in packets if packet.stream_index == source.video.index)
-    return decode(source.video, own, Damage())
+    return decode(source.video, own, ReadLog())

@@ -9,23 +9,23 @@ from typing import Any
 
 import av
 
-from vidinterp._media.damage import Damage
 from vidinterp._media.picture import Picture, Planar
+from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import fraction, to_ticks
 from vidinterp._picture.geometry import refuse_oversize
 
 
-def decode(video: av.VideoStream, packets: Iterable[av.Packet[Any]], damage: Damage) -> Iterator[Picture]:
+def decode(video: av.VideoStream, packets: Iterable[av.Packet[Any]], log: ReadLog) -> Iterator[Picture]:
     decoder, time_base, planar = video.codec_context, fraction(video.time_base), Planar()
     size, pixel_aspect = (0, 0), Fraction(1)
     for packet in chain(packets, [None]):
         try:
             frames = decoder.decode(packet)
         except av.FFmpegError:
-            damage.packet()
+            log.damaged()
             continue
         if (packet is not None and packet.is_corrupt) or any(frame.is_corrupt for frame in frames):
-            damage.packet()
+            log.damaged()
         for frame in frames:
             # The decoder learns a new aspect a few frames before the key frame that has it comes out.
             if frame.key_frame or size != (frame.width, frame.height):

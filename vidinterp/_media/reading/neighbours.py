@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import takewhile
 
 from vidinterp._media.lookahead import Lookahead
 from vidinterp._media.picture import Picture
@@ -17,7 +16,9 @@ def with_neighbours(pictures: Iterable[Picture], before: int, after: Callable[[]
     for picture in coming:
         neighbours: dict[int, Picture] = {}
         for side, others in ((-1, past), (1, coming.ahead(after()))):
-            alike = takewhile(picture.has_format_of, others)
-            neighbours |= {side * distance: other for distance, other in enumerate(alike, 1)}
+            for distance, other in enumerate(others, 1):
+                if other.format != picture.format:
+                    break
+                neighbours[side * distance] = other
         past.appendleft(picture)
         yield replace(picture, neighbours=neighbours)  # a copy, or each picture would keep all before it alive

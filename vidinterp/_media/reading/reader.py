@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 import av
 
-from vidinterp._media.damage import Damage
-from vidinterp._media.fields.undo import CONTEXT, FieldPlan, label_runs, undo_fields
+from vidinterp._media.fields.judge import label
+from vidinterp._media.fields.timetable import FieldPlan
+from vidinterp._media.fields.undo import CONTEXT, undo_fields
 from vidinterp._media.opening.source import Source, is_cover
 from vidinterp._media.picture import Picture
+from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.clock import even_out_film, repair_times
 from vidinterp._media.reading.decode import decode
 from vidinterp._media.reading.neighbours import with_neighbours
@@ -35,8 +37,8 @@ class Reading:
     first_picture: int  # its source time
     window: tuple[int, int]  # the neighbours that each picture gets, before and after
 
-    def damage(self, *, strict: bool = False) -> Damage:
-        return Damage(strict=strict, start=0 if self.cuts_start else None, end=self.end)
+    def new_log(self, *, strict: bool = False) -> ReadLog:
+        return ReadLog(strict=strict, start=0 if self.cuts_start else None, end=self.end)
 
 
 class Spliced(NamedTuple):
@@ -44,7 +46,7 @@ class Spliced(NamedTuple):
     now: int  # how far picture and sound have come, in the output's time
 
 
-def spliced(source: Source, reading: Reading, damage: Damage) -> Iterator[Spliced]:
+def spliced(source: Source, reading: Reading, log: ReadLog) -> Iterator[Spliced]:
     """Every stream's packets, on the output's timeline."""
     streams = source.container.streams
     bases = {stream.index: fraction(stream.time_base) for stream in streams if not is_cover(stream)}
@@ -55,7 +57,7 @@ def spliced(source: Source, reading: Reading, damage: Damage) -> Iterator[Splice
         times = (None if stamp is None else to_ticks(stamp, base) for stamp in (dts, pts))
         return Timed(packet.stream_index, next(times), next(times), to_ticks(packet.duration or 0, base), packet)
 
-    packets = (timed(packet) for packet in source.packets(damage) if bases.get(packet.stream_index))
+    packets = (timed(packet) for packet in source.packets(log) if bases.get(packet.stream_index))
     reached = now = 0
     for each, shift in Splicer(continuous, reading.origin, may_jump=source.may_jump).shifts(packets):
         packet = each.payload
@@ -67,23 +69,23 @@ def spliced(source: Source, reading: Reading, damage: Damage) -> Iterator[Splice
             if (time := each.decode_time if each.time is None else each.time) is not None:
                 reached = max(reached, time + (each.duration or reading.period))
                 if each.stream in continuous:
-                    damage.reached(now := time + shift)
+                    log.reached(now := time + shift)
         if reading.end is not None and now > reading.end + TRACK_LAG:
             return
         yield Spliced(packet, now)
     declared = (source.container.duration or 0) * SECOND // av.time_base
     is_short = source.format in STATES_ITS_LENGTH and declared - reached > max(SECOND // 2, 3 * reading.period)
     if is_short and (reading.end is None or reached - reading.origin < reading.end):
-        damage.ended_early(reached, declared)
+        log.ended_early(reached, declared)
 
 
 def read_pictures(
-    source: Source, reading: Reading, damage: Damage, on_track: Callable[[av.Packet[Any]], object] | None = None
+    source: Source, reading: Reading, log: ReadLog, on_track: Callable[[av.Packet[Any]], object] | None = None
 ) -> Iterator[Picture]:
     """Decoded pictures, timed and labelled, with their fields as stored. Other packets go to `on_track`."""
 
     def video_packets() -> Iterator[Spliced]:
-        for each in spliced(source, reading, damage):
+        for each in spliced(source, reading, log):
             if each.packet.stream_index != source.video.index:
                 if on_track:
                     on_track(each.packet)
@@ -93,16 +95,16 @@ def read_pictures(
     packets = (
         each.packet for each in (_from_last_key_frame(video_packets()) if reading.cuts_start else video_packets())
     )
-    pictures = _timed(decode(source.video, packets, damage), reading)
+    pictures = _timed(decode(source.video, packets, log), reading, log)
     # Where the packets were cut off, the decoder's last frames have gaps between them.
     return (each for each in pictures if reading.end is None or each.time < reading.end + RUN_UP // 2)
 
 
-def _timed(decoded: Iterable[Picture], reading: Reading) -> Iterator[Picture]:
+def _timed(decoded: Iterable[Picture], reading: Reading, log: ReadLog) -> Iterator[Picture]:
     pictures = repair_times(decoded, reading.period)
-    if reading.fields.even_out_film:
+    if reading.fields.mode != "off":
         pictures = even_out_film(pictures)
-    return label_runs(pictures, reading.fields, reading.period)
+    return label(pictures, reading.fields, reading.period, log)
 
 
 def _from_last_key_frame(packets: Iterator[Spliced]) -> Iterator[Spliced]:
@@ -122,10 +124,12 @@ def _from_last_key_frame(packets: Iterator[Spliced]) -> Iterator[Spliced]:
 def progressive(pictures: Iterable[Picture], reading: Reading, start: int = 0) -> Iterator[Picture]:
     """The output's frames from time `start` on. Earlier pictures cost no filtering."""
     cut = start > 0 or reading.cuts_start
-    frames = undo_fields(_from_context(pictures, start) if cut else pictures, reading.fields, reading.period)
+    frames = undo_fields(_from_context(pictures, start) if cut else pictures)
     slack = MILLISECOND // 2  # a cut at a frame's time means that frame, however its time was rounded
     last = -1
-    for picture in with_neighbours(frames, reading.window[0], lambda: reading.window[1]):
+    if any(reading.window):
+        frames = with_neighbours(frames, reading.window[0], lambda: reading.window[1])
+    for picture in frames:
         if reading.end is not None and picture.time >= reading.end - slack:
             continue  # the tracks are still being read
         if picture.time <= 0 or picture.time <= last:

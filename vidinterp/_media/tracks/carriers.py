@@ -10,10 +10,10 @@ import av
 from av.container import OutputContainer
 from av.stream import AttachmentStream, Disposition
 
-from vidinterp._media.damage import Damage
 from vidinterp._media.discs.dvd import Disc, is_dvd_subtitle
 from vidinterp._media.opening.signature import SIGNATURE_TAG, signature
 from vidinterp._media.opening.source import Source, is_cover
+from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.tracks import metadata
 from vidinterp._media.tracks.routes import COVER_TYPES, Track, codec_name
@@ -22,8 +22,8 @@ from vidinterp._media.tracks.subtitles import SubtitleTrack
 
 
 class Carriers:
-    def __init__(self, source: Source, tracks: tuple[Track, ...], reading: Reading, damage: Damage) -> None:
-        self._source, self._tracks, self._reading, self._damage = source, tracks, reading, damage
+    def __init__(self, source: Source, tracks: tuple[Track, ...], reading: Reading, log: ReadLog) -> None:
+        self._source, self._tracks, self._reading, self._log = source, tracks, reading, log
         self._by_index: dict[int, SoundCopy | SoundConversion | SubtitleTrack] = {}
 
     def add_to(self, output: OutputContainer, video: av.stream.Stream) -> list[av.Packet[Any]]:
@@ -52,9 +52,9 @@ class Carriers:
     def _add_carrier(self, output: OutputContainer, track: Track, disc: Disc) -> None:
         stream, end = self._source.container.streams[track.stream], self._reading.end
         if not isinstance(stream, av.AudioStream):
-            self._by_index[track.stream] = SubtitleTrack(stream, output, track.encoder, end, self._damage)
+            self._by_index[track.stream] = SubtitleTrack(stream, output, track.encoder, end, self._log)
         elif track.encoder:
-            self._by_index[track.stream] = SoundConversion(stream, output, track.encoder, end, self._damage)
+            self._by_index[track.stream] = SoundConversion(stream, output, track.encoder, end, self._log)
         else:
             self._by_index[track.stream] = SoundCopy(stream, output)
         added = self._by_index[track.stream].stream

@@ -12,7 +12,7 @@ import numpy as np
 from av.container import OutputContainer
 
 from vidinterp._kernels.canvas import Array
-from vidinterp._media.damage import Damage
+from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import fraction, from_ticks, to_ticks
 
 LAYOUTS = ("mono", "stereo", "3.0", "4.0", "5.0", "5.1", "7.1", "7.1")  # by channels; those AAC has names for
@@ -53,9 +53,9 @@ class SoundConversion:
     """Encoded sound has no gaps, so silence is added and overlap removed to follow the source's clock."""
 
     def __init__(
-        self, source: av.AudioStream, output: OutputContainer, encoder: str, end: int | None, damage: Damage
+        self, source: av.AudioStream, output: OutputContainer, encoder: str, end: int | None, log: ReadLog
     ) -> None:
-        self._decoder, self._time_base, self._damage = source.codec_context, fraction(source.time_base), damage
+        self._decoder, self._time_base, self._log = source.codec_context, fraction(source.time_base), log
         lossy = encoder in ("aac", "libopus")
         rate, channels = self._decoder.sample_rate, min(self._decoder.layout.nb_channels, len(LAYOUTS))
         self._rate = rate if not lossy or (encoder == "aac" and rate in COMMON_RATES) else COMMON_RATES[-1]
@@ -80,7 +80,7 @@ class SoundConversion:
         try:
             frames = self._decoder.decode(packet)
         except av.FFmpegError:
-            self._damage.packet()
+            self._log.damaged()
             return
         for frame in frames:
             if (kind := (frame.format.name, frame.layout.name, frame.sample_rate)) != self._input:
@@ -116,7 +116,7 @@ class SoundConversion:
         try:
             resampled = self._resampler.resample(frame) if any(self._input) else []
         except (ValueError, av.FFmpegError):  # damage can announce an absurd format
-            self._damage.packet()
+            self._log.damaged()
             return
         for each in resampled:
             yield from self._encode(each.to_ndarray())

@@ -9,7 +9,7 @@ import av
 from av.container import OutputContainer
 from av.subtitles.codeccontext import SubtitleCodecContext
 
-from vidinterp._media.damage import Damage
+from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import fraction, from_ticks
 from vidinterp._media.tracks.metadata import legacy_text
 from vidinterp._media.tracks.routes import codec_name
@@ -19,10 +19,10 @@ class SubtitleTrack:
     """Copies lines, or converts them if given an encoder. A line across a cut is shortened."""
 
     def __init__(
-        self, source: av.stream.Stream, output: OutputContainer, encoder: str, end: int | None, damage: Damage
+        self, source: av.stream.Stream, output: OutputContainer, encoder: str, end: int | None, log: ReadLog
     ) -> None:
         assert isinstance(source.codec_context, SubtitleCodecContext)
-        self._decoder, self._time_base, self._damage = source.codec_context, fraction(source.time_base), damage
+        self._decoder, self._time_base, self._log = source.codec_context, fraction(source.time_base), log
         self._end = None if end is None else from_ticks(end, self._time_base)
         self._is_bare_text = codec_name(source) != "mov_text"
         self._encoder: SubtitleCodecContext | None = None
@@ -63,6 +63,6 @@ class SubtitleTrack:
             decoded = self._decoder.decode2(packet)
             line = self._encoder.encode_subtitle(decoded) if decoded else None
         except av.FFmpegError:
-            self._damage.packet()
+            self._log.damaged()
             return None
         return line if line is not None and line.size else None

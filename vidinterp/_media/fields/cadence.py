@@ -1,0 +1,163 @@
+"""Follow the cadence: for each frame, which of its fields begin a new picture.
+
+Each cadence is a cycle of steps, and the likeliest path through them is found by Viterbi's
+algorithm. Motion between two fields rules out their being one picture. Stillness rules out
+nothing, and leaving a cadence has a price, so a still passage continues the stretch around it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from vidinterp._media.fields.evidence import Evidence
+
+WHOLE, VIDEO, TELECINE, SHIFTED = "progressive", "interlaced", "telecine", "shifted"
+REPEATED = "repeated"  # looked for only when telecine is forced: whole frames never lose one unasked
+# For each frame of a cycle, whether its first field and its second begin a new picture.
+CYCLES = (
+    (VIDEO, "11"),
+    (SHIFTED, "01"),  # whole frames whose fields were paired wrongly
+    (TELECINE, "10 10 01 01 00"),  # 2:3
+    (TELECINE, "10 10 01 00 10"),  # 2:3:3:2, from camcorders
+    (REPEATED, "10 10 10 10 00"),  # one whole frame in five is a repeat
+)
+# Costs, for a frame with full evidence.
+MOVED, STOOD, BACKWARD = 4.0, 1.0, 3.0  # one picture's fields differ; two pictures' do not; time runs backward
+WHOLE_FRAMES = 0b010
+# Where only the weave of the two fields furthest apart combs, it is slow video or a repeated field.
+FAINT, ONLY_FAR, ONLY_NEAR = 0.12, (1.4, 1.4, 1.4, 1.4, 0, 0.7, 0.7, 0), (2.1, 2.1, 1.4, 2.1, 2.1, 2.1, 2.1, 2.1)
+NEW_CADENCE, NEW_PHASE = 6.0, 3.5
+DRIFT = 0.08  # a frame, for every kind but the one in force, so that stray evidence never adds up to a change
+NEVER, FREE = 1e9, (0.0,) * 8
+
+
+class Step(NamedTuple):
+    kind: str
+    first_row: int  # of the field that comes first
+    new_first: bool
+    new_second: bool
+    follows: int  # the step before it in the cycle
+
+
+def _all_steps() -> list[Step]:
+    steps = [Step(WHOLE, 0, True, False, 0)]
+    for kind, cycle in CYCLES:
+        for row in (0, 1):
+            start, frames = len(steps), cycle.split()
+            for index, news in enumerate(frames):
+                steps.append(Step(kind, row, news[0] == "1", news[1] == "1", start + (index - 1) % len(frames)))
+    return steps
+
+
+STEPS = _all_steps()
+
+
+class Choice(NamedTuple):
+    """A frame's place on a path."""
+
+    step: int
+    new_first: bool  # where a cadence breaks, this may differ from the step's
+
+
+class _Path:
+    __slots__ = ("before", "new_first", "step")
+
+    def __init__(self, step: int, new_first: bool, before: _Path | None) -> None:
+        self.step, self.new_first, self.before = step, new_first, before
+
+
+def _ramp(value: float, start: float, end: float) -> float:
+    return 0 if value <= start else 1 if value >= end else (value - start) / (end - start)
+
+
+def _gap(combing: float, belief: float = 1) -> tuple[float, float]:
+    """The costs of calling two fields one picture, and two."""
+    return MOVED * belief * _ramp(combing, 0.17, 0.37), STOOD * (1 - min(belief, _ramp(combing, 0.05, 0.25)))
+
+
+def _costs(evidence: Evidence, row: int) -> Sequence[float]:
+    """By three bits: whether the last frame's second field was new, this one's first, and its second."""
+    stored, near, far = evidence.stored, evidence.crossed[row], evidence.crossed[1 - row]
+    better, worse = min(near, far), max(near, far)
+    if stored + better < FAINT:
+        joined = MOVED / 2 * _ramp(evidence.earlier, 0.1, 0.25)
+        table = ONLY_FAR if near < far else ONLY_NEAR
+        return [evidence.weight * (cost + joined * (bits < 0b100)) for bits, cost in enumerate(table)]
+    # Fine stripes in motion comb every weave alike, which says nothing.
+    least = min(stored, better)
+    weight = evidence.weight * _ramp(1 - least, 0.15, 0.5)
+    # Between whole frames the two crossed weaves comb alike. In video, the better one combs as the stored one does.
+    lopsided = _ramp((max(worse, stored) - better) / max(1 - least, 1e-9), 0.45, 0.75)
+    earlier = evidence.earlier
+    lasts = _gap(earlier / max(earlier + near, 0.3), max(lopsided, _ramp(earlier - stored, 0.1, 0.3)))
+    firsts, seconds = _gap(near / max(stored + near, 0.3)), _gap(stored / max(stored + better, 0.3), lopsided)
+    backward = BACKWARD * _ramp(near - far, 0, 0.6)
+    costs = [weight * (a + b + c + backward) for a in lasts for b in firsts for c in seconds]
+    costs[WHOLE_FRAMES] -= weight * backward  # they have no field order
+    return costs
+
+
+def doubt(evidence: Evidence) -> float:
+    """The cost of taking these for whole frames."""
+    return _costs(evidence, 0)[WHOLE_FRAMES]
+
+
+class Tracker:
+    def __init__(self, kinds: Collection[str], likeliest: str | None = None, first_row: int | None = None) -> None:
+        """The path keeps to `kinds`. Until the pictures say otherwise it is `likeliest`, in that field order."""
+        self._steps = [index for index, step in enumerate(STEPS) if step.kind in kinds]
+        self._totals, self._paths = [NEVER] * len(STEPS), list[_Path | None]([None] * len(STEPS))
+        for index in self._steps:
+            step = STEPS[index]
+            other_order = step.kind != WHOLE and first_row not in (None, step.first_row)
+            self._totals[index] = NEW_CADENCE / 2 * (likeliest not in (None, step.kind)) + 0.5 * other_order
+        self._drift = 0 if likeliest is None else DRIFT
+        self.best = min(self._steps, key=self._totals.__getitem__)
+        self._is_certain = False
+
+    def add(self, evidence: Evidence, *, ease: float = 1, is_whole: bool = False) -> None:
+        """`ease` scales the price of a change here, and is 0 where nothing joins this frame to the last."""
+        if is_whole and self._is_certain:
+            self._paths[0] = _Path(0, True, self._paths[0])
+            return
+        costs, old, paths = (
+            [_costs(evidence, row) if evidence.weight else FREE for row in (0, 1)],
+            self._totals,
+            self._paths,
+        )
+        best = self.best
+        in_force, origin, price = STEPS[best], old[best], ease * NEW_CADENCE
+        # One crossed weave is better than the other only if this frame and the last share their field order.
+        flip = BACKWARD * evidence.weight * abs(evidence.crossed[0] - evidence.crossed[1]) * in_force.new_second
+        self._totals, self._paths = totals, new_paths = [NEVER] * len(STEPS), list[_Path | None]([None] * len(STEPS))
+        for index in [0] if is_whole else self._steps:
+            kind, row, new_first, new_second, follows = STEPS[index]
+            own, same_kind = costs[row], kind == in_force.kind
+            total = old[follows] - origin + own[4 * STEPS[follows].new_second + 2 * new_first + new_second]
+            change = ease * NEW_PHASE if same_kind and row == in_force.first_row else price
+            change += flip if row != in_force.first_row and new_second else 0
+            if total > change or not ease:
+                joined, apart = (own[4 * in_force.new_second + 2 * bit + new_second] for bit in (0, 1))
+                if change + min(joined, apart) < total - 1e-6 or not ease:
+                    total, follows = change + min(joined, apart) + (0 if same_kind or ease else price + 1), best
+                    new_first = not ease or (new_first if joined == apart else apart < joined)
+            totals[index] = total if same_kind else total + self._drift
+            new_paths[index] = _Path(index, new_first, paths[follows])
+        self.best, self._is_certain = 0 if is_whole else min(self._steps, key=totals.__getitem__), is_whole
+
+    def latest(self, count: int) -> list[Choice]:
+        """The likeliest choices for the last `count` frames. All before those are forgotten."""
+        path, choices = self._paths[self.best], list[Choice]()
+        while path and len(choices) < count:
+            choices.append(Choice(path.step, path.new_first))
+            last, path = path, path.before
+        if choices:
+            last.before = None
+        return choices[::-1]
+
+    def margin(self) -> float:
+        """By how much the likeliest kind leads."""
+        kind = STEPS[self.best].kind
+        others = (self._totals[index] for index in self._steps if STEPS[index].kind != kind)
+        return min(others, default=NEVER) - self._totals[self.best]

@@ -1,0 +1,73 @@
+"""Take the evidence of each frame. In a long run of whole frames, spot checks stand in until one raises a doubt."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from vidinterp._kernels.canvas import Array
+from vidinterp._media.fields.cadence import Choice, doubt
+from vidinterp._media.fields.evidence import NONE, Evidence, cells_of, compare
+from vidinterp._media.picture import Picture, luma_of
+
+SMALLEST_SIDE = 16
+FLAG_EASE = 0.4  # of the price of a change, where the file's own flag changes
+CALM, LEAST_DOUBT = 48, 0.5  # frames, whole and unflagged, before spot checks begin; and the cost that ends them
+# One frame in eight meets every phase of a pulldown. After a doubt, all that is still held is measured.
+SPOT, HELD = 8, 24
+UNDECIDED = Choice(0, True)
+
+
+@dataclass(slots=True)
+class Seen:
+    picture: Picture
+    cells: Array | None = None  # None if it is known to be whole
+    evidence: Evidence = NONE
+    ease: float = 1  # see Tracker.add
+    choice: Choice = UNDECIDED
+
+
+def measure(pictures: Iterable[Picture], seems_whole: Callable[[], bool]) -> Iterator[Seen]:
+    """`seems_whole` is the verdict on what was yielded so far."""
+    last: Seen | None = None
+    held, calm = deque[Picture](), 0
+
+    def all_held() -> Iterator[Seen]:
+        nonlocal last
+        while held:
+            yield (last := _measured(held.popleft(), last))
+
+    for picture in pictures:
+        picture.flagged = bool(picture.frame.interlaced_frame)
+        held.append(picture)
+        is_plain = (
+            not picture.flagged and not _is_known(picture) and (not last or picture.format == last.picture.format)
+        )
+        if calm >= CALM and is_plain and ((calm - CALM + 1) % SPOT or not _is_doubtful(held[-2], picture)):
+            calm += 1
+            if len(held) > HELD:
+                yield (last := Seen(held.popleft()))
+        else:
+            yield from all_held()
+            is_calm = calm < CALM and is_plain and seems_whole() and last and doubt(last.evidence) < LEAST_DOUBT
+            calm = calm + 1 if is_calm else 0
+    yield from all_held()
+
+
+def _is_known(picture: Picture) -> bool:
+    return picture.is_film or min(picture.format[:2]) < SMALLEST_SIDE
+
+
+def _is_doubtful(before: Picture, picture: Picture) -> bool:
+    return doubt(compare(cells_of(luma_of(before.frame)), cells_of(luma_of(picture.frame)))) >= LEAST_DOUBT
+
+
+def _measured(picture: Picture, last: Seen | None) -> Seen:
+    seen = Seen(picture, None if _is_known(picture) else cells_of(luma_of(picture.frame)))
+    if last and (seen.cells is None or _is_known(last.picture) or picture.format != last.picture.format):
+        seen.ease = 0
+    elif last and seen.cells is not None:
+        seen.evidence = compare(cells_of(luma_of(last.picture.frame)) if last.cells is None else last.cells, seen.cells)
+        seen.ease = 1 if picture.flagged == last.picture.flagged else FLAG_EASE
+    return seen
