@@ -11,7 +11,7 @@ import av
 import numpy as np
 from PIL import Image
 
-from vidinterp._media.opening.source import declared_size
+from vidinterp._media.opening.choice import declared_size
 
 CODINGS = {"x264 CRF 20": ("libx264", {"crf": "20"}), "MPEG-2 q 3": ("mpeg2video", {"qmin": "3", "qmax": "3"})}
 HEAVY = {"x264 CRF 34": ("libx264", {"crf": "34"}), "MPEG-2 q 14": ("mpeg2video", {"qmin": "14", "qmax": "14"})}

@@ -77,7 +77,7 @@ def ffmpeg_scalers(plan: Plan, picture: Picture) -> list[tuple[str, float, float
     for _ in range(5):
         for name, scaler in scalers.items():
             graph = f"loop={LOOPS}:1,{scaler.format(*plan.size)}"
-            command = ["ffmpeg", "-nostdin", "-filter_threads", "1", "-i", str(plan.paths[0]), "-vf", graph]
+            command = ["ffmpeg", "-nostdin", "-filter_threads", "1", "-i", str(plan.input.paths[0]), "-vf", graph]
             times[name].append(
                 timed(
                     [*command, "-fps_mode", "passthrough", "-frames:v", str(LOOPS), "-f", "null", "-"],

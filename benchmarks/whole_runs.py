@@ -23,7 +23,7 @@ def race(folder: Path, seconds: int, kind: str, limit: float) -> list[object]:
     """Y4M goes to the null device, so that no disk is measured."""
     plan = planned_clip(folder, seconds, "out.y4m" if kind == "Y4M" else "out.mp4")
     ours, theirs = ("-", "-") if kind == "Y4M" else (str(folder / name) for name in ("ours.mp4", "theirs.mp4"))
-    command = vidinterp("upscale", plan.paths[0], ours, "--overwrite", "-q")
+    command = vidinterp("upscale", plan.input.paths[0], ours, "--overwrite", "-q")
     timed([*command, "--duration", "0.1"], subprocess.DEVNULL)  # compiles, the first time
     taken = in_turns([command, ffmpeg_command(plan, theirs)])
     size = "" if kind == "Y4M" else Path(ours).stat().st_size / Path(theirs).stat().st_size
@@ -33,7 +33,7 @@ def race(folder: Path, seconds: int, kind: str, limit: float) -> list[object]:
 def peak_memory(folder: Path, seconds: int) -> list[object]:
     """Resident sizes of all the processes added up, which counts what they share more than once."""
     plan, peak = planned_clip(folder, seconds, "out.mp4"), 0
-    with psutil.Popen(vidinterp("upscale", plan.paths[0], plan.output, "--overwrite", "-q")) as process:
+    with psutil.Popen(vidinterp("upscale", plan.input.paths[0], plan.output, "--overwrite", "-q")) as process:
         while process.poll() is None:
             with contextlib.suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))

@@ -15,6 +15,7 @@ from vidinterp._options import (
     DEFAULT_CROP,
     DEFAULT_DEINTERLACE,
     DEFAULT_SHARPNESS,
+    DEFAULT_SUBTITLES,
     Options,
     is_still,
     is_y4m,
@@ -41,6 +42,9 @@ def upscale(
     start: str | float | None = None,
     duration: str | float | None = None,
     deinterlace: str = DEFAULT_DEINTERLACE,
+    title: int | None = None,
+    program: int | None = None,
+    subtitles: str | os.PathLike[str] = DEFAULT_SUBTITLES,
     codec: str | None = None,
     crf: float | None = None,
     preset: str | None = None,
@@ -50,7 +54,7 @@ def upscale(
     resume: bool = False,
     cluster: str | None = None,
 ) -> Report:
-    """Upscale a video or a still picture, and return the report. Nothing is printed.
+    """Upscale a video, a DVD or a still picture, and return the report. Nothing is printed.
 
     Each keyword means what the option of that name means to `vidinterp upscale`. With no `output`,
     the result goes beside the source. Raises `OptionError` for a wrong argument, and
@@ -71,6 +75,9 @@ def upscale(
         start=start,
         duration=duration,
         deinterlace=deinterlace,
+        title=title,
+        program=program,
+        subtitles=subtitles,
         codec=codec,
         crf=crf,
         preset=preset,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
@@ -19,10 +20,14 @@ DEFAULT_SIZE = "1080p"
 DEFAULT_SHARPNESS = 1.0
 DEFAULT_CROP = "off"
 DEFAULT_DEINTERLACE = "auto"
+DEFAULT_SUBTITLES = "auto"
 DEINTERLACE_MODES = ("auto", "off", "field", "frame", "telecine")
 MAX_WORKERS = 64
 STANDARD_STREAM = Path("-")
 STILL_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
+VIDEO_SUFFIX = re.compile(
+    r"\.(3gp|asf|avi|divx|dv|flv|m2ts|m4v|mkv|mod|mov|mp4|mpe?g|mts|mxf|ogv|rm|rmvb|ts|vob|vro|webm|wmv)", re.IGNORECASE
+)
 
 
 def _option(default: Any = None, check: Callable[[Any], Any] = lambda value: value, *, video_only: bool = False) -> Any:
@@ -46,6 +51,9 @@ class Options:
     start: float | None = _option(None, partial(_values.parse_time, "--start"), video_only=True)
     duration: float | None = _option(None, _values.parse_duration, video_only=True)
     deinterlace: str = _option(DEFAULT_DEINTERLACE, partial(_values.one_of, "--deinterlace", DEINTERLACE_MODES))
+    title: int | Literal["all"] | None = _option(None, _values.parse_title, video_only=True)
+    program: int | None = _option(None, partial(_values.count, "--program", highest=0xFFFF), video_only=True)
+    subtitles: Path | Literal["auto", "off"] = _option(DEFAULT_SUBTITLES, _values.parse_subtitles)
     codec: str | None = _option(video_only=True)
     crf: float | None = _option(None, partial(_values.number, "--crf", lowest=0, highest=63), video_only=True)
     preset: str | None = _option(None, str, video_only=True)

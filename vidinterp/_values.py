@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import numbers
+import os
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from vidinterp._errors import OptionError
@@ -90,6 +92,22 @@ def parse_crop(crop: str | tuple[int, int, int, int]) -> Crop | Literal["auto"]:
     if not re.fullmatch(r"\d{1,9}(:\d{1,9}){3}", text):
         raise OptionError(f"--crop cannot be {crop!r}; use off, auto or pixels as LEFT:TOP:RIGHT:BOTTOM")
     return Crop(*map(int, text.split(":")))
+
+
+def parse_title(title: int | str) -> int | Literal["all"]:
+    if title == "all":
+        return "all"
+    if not re.fullmatch(r"0*[1-9]\d?", str(title)):
+        raise OptionError(f"--title cannot be {title!r}; give a number from 1 to 99, or all")
+    return int(title)
+
+
+def parse_subtitles(subtitles: str | os.PathLike[str]) -> Path | Literal["auto", "off"]:
+    if subtitles in ("auto", "off"):
+        return "auto" if subtitles == "auto" else "off"
+    if not isinstance(subtitles, str | os.PathLike) or not os.fspath(subtitles):
+        raise OptionError(f"--subtitles cannot be {subtitles!r}; use auto, off or the name of a file")
+    return Path(subtitles)
 
 
 def parse_time(name: str, time: str | float) -> float:

@@ -12,7 +12,7 @@ from PIL import Image
 
 from tests.support import clips
 from tests.support.clips import Sound, numbered, packet_for
-from vidinterp._media.opening.source import is_cover
+from vidinterp._media.opening.choice import is_cover
 
 # A DVD subtitle: a box of 4x2 pixels at (40, 50), shown for a second.
 BOX = bytes.fromhex("0024 0006 11 11 0000 001e 01 033210 04fff0 05 02802b 032033 06 0004 0005 ff 0058 001e 02 ff")

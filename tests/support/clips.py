@@ -10,7 +10,8 @@ import numpy as np
 
 from tests.support.pictures import scene
 from vidinterp._media.graph import through
-from vidinterp._media.opening.source import file_url, is_cover, open_container
+from vidinterp._media.opening.choice import is_cover
+from vidinterp._media.opening.source import file_url, open_container
 
 NTSC = Fraction(30_000, 1001)
 BITS = 12

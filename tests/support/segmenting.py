@@ -37,7 +37,7 @@ class Interrupted(resumable.ThisMachine):
         for number in segments.present()[len(kept) :]:
             segments.path(number).unlink()
         total = run.frames
-        with type(source).open(source.paths, every_track=True) as again:
+        with type(source).open(source.input) as again:
             super().encode(run, again, segments, set(kept))
         run.frames = total
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import queue
-import re
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -20,20 +19,17 @@ from vidinterp._media.opening.signature import signature_of
 from vidinterp._media.opening.source import Source
 from vidinterp._media.writing import codecs
 from vidinterp._media.writing.destination import check_destination, writing
-from vidinterp._options import DEFAULT_SIZE, STILL_SUFFIXES, Options
+from vidinterp._options import DEFAULT_SIZE, STILL_SUFFIXES, VIDEO_SUFFIX, Options
 from vidinterp._picture.layout import Layout, is_hd
 from vidinterp._pipeline.report import Observer, Report
 from vidinterp._pipeline.run import Run
-from vidinterp._planning.plan import Plan, choose_codec, default_suffix, make_plan, survey_for
+from vidinterp._planning.plan import Plan, choose_codec, default_suffix, examine, make_plan
 from vidinterp._segments import state
 from vidinterp._segments.resumable import Encoders, run_resumably
 from vidinterp._values import parse_box
 from vidinterp._workers.pool import Workers, default_workers
 
-# A file with such a name that cannot be opened is a failure, and not just something else.
-VIDEO_SUFFIX = re.compile(
-    r"\.(3gp|asf|avi|divx|dv|flv|m2ts|m4v|mkv|mod|mov|mp4|mpe?g|mts|mxf|ogv|rm|rmvb|ts|vob|vro|webm|wmv)", re.IGNORECASE
-)
+NO_VIDEO = (*STILL_SUFFIXES, ".sub")  # half of a VobSub pair would pass for an MPEG file
 FILES_AT_ONCE = 4  # on a cluster, so that it is not idle while one file is scanned or joined
 
 
@@ -66,9 +62,11 @@ def run_batch(
     roots: Sequence[Path], out: Path, options: Options, observer: BatchObserver, *, dry: bool = False
 ) -> list[Outcome]:
     batch = _Batch(options, observer)
+    if isinstance(options.subtitles, Path):
+        raise OptionError("one subtitle file cannot suit a whole batch; name each after its video, or use `upscale`")
     if out.exists() and not out.is_dir():
         raise OptionError(f"{out} is not a folder; give --out a folder for the results")
-    items = collect(roots, out)
+    items = collect(roots, out, options.title)
     observer.collected(items)
     with contextlib.ExitStack() as stack:
         if not dry:
@@ -98,6 +96,7 @@ class _Batch:
         except NotVideoError:
             outcome = Outcome(item, "skipped", "not a video")
         except Exception as error:  # whatever one file does, the rest go on
+            # A file with a video's name that cannot be opened is a failure, and not just something else.
             other = isinstance(error, UnreadableError) and not VIDEO_SUFFIX.fullmatch(item.paths[0].suffix)
             outcome = Outcome(item, "skipped", "not a video") if other else Outcome(item, "failed", reason(error))
         self._observer.finished(outcome)
@@ -114,7 +113,7 @@ class _Batch:
                 return Outcome(item, "planned", output=plan.output)
             with writing(plan.output):
                 item.folder.mkdir(parents=True, exist_ok=True)
-            check_destination(plan.output, item.paths, overwrite=self._options.overwrite)
+            check_destination(plan.output, plan.input.paths, overwrite=self._options.overwrite)
             if self.workers:
                 self.workers.revive()
             report = run_resumably(Run(plan, self._options, observer, began), source, self.encoders)
@@ -122,30 +121,32 @@ class _Batch:
 
     def _plan(self, item: Item) -> tuple[Source, Plan]:
         first = item.paths[0]
-        if first.is_dir():
-            raise VidinterpError("this folder cannot be listed; check its permissions")
-        if first.suffix.lower() in STILL_SUFFIXES or (first.exists() and not first.is_file()):
+        if item.skip:
+            raise _Skip(item.skip)
+        if item.failure or (first.is_dir() and not item.title):
+            raise VidinterpError(item.failure or "this folder cannot be listed; check its permissions")
+        if not item.title and (first.suffix.lower() in NO_VIDEO or (first.exists() and not first.is_file())):
             raise NotVideoError
-        with contextlib.ExitStack() as on_failure:
-            source = on_failure.enter_context(Source.open(item.paths))
+        located = item.locate(self._options)
+        with Source.open(located.input, quick=True) as source:
             if source.is_still:
                 raise NotVideoError
             if signature_of(source.container):
                 raise _Skip("already upscaled")
-            name, existing = self._names.claim(item)
-            if existing and not self._options.overwrite:
-                state.sweep(existing)
-                raise _Skip("already done", existing)
-            found = survey_for(source, self._options)
-            if self._is_hd_enough(found.layout):
+        name, existing = self._names.claim(item, located)
+        if existing and not self._options.overwrite:
+            state.sweep(existing)
+            raise _Skip("already done", existing)
+        examined = examine(located, self._options)
+        with contextlib.ExitStack() as on_failure:
+            on_failure.enter_context(examined.source)
+            if self._is_hd_enough(examined.found.layout):
                 self._names.give_back(name)
                 raise _Skip("already HD")
-            source.close()
-            source = on_failure.enter_context(Source.open(item.paths, every_track=True))
-            output = existing or name.with_suffix(default_suffix(source, self._codec))
-            plan = make_plan(source, output, self._options, found)
+            output = existing or name.with_suffix(default_suffix(examined, self._options, self._codec))
+            plan = make_plan(examined, output, self._options)
             on_failure.pop_all()
-        return source, plan
+        return examined.source, plan
 
     def _is_hd_enough(self, layout: Layout) -> bool:
         """HD counts as done, unless more than the usual size was asked for and it is still short of that."""

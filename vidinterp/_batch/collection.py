@@ -4,44 +4,79 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from vidinterp._media.discs.dvd import title_parts
+from vidinterp._errors import NotVideoError, VidinterpError, reason
+from vidinterp._media.discs.disc import Disc
+from vidinterp._media.discs.files import disc_folder, find_disc, is_image
+from vidinterp._media.discs.loose_vobs import title_parts
 from vidinterp._media.opening.signature import signature, signature_in
-from vidinterp._media.opening.source import Paths
 from vidinterp._options import Options
+from vidinterp._planning.inputs import Located, files_of, title_of
 from vidinterp._planning.plan import default_name
 from vidinterp._segments import state
 
 
 class Item(NamedTuple):
-    paths: Paths
+    paths: tuple[Path, ...]  # of a disc, what it is known by
     folder: Path  # the output's
+    size: int
+    title: int | None = None
+    skip: str = ""  # why a title gets no file
+    failure: str = ""  # why a disc cannot be read
 
     @property
-    def size(self) -> int:
-        return sum(path.stat().st_size for path in self.paths if path.is_file())
+    def name(self) -> str:
+        return f"{self.paths[0]} title {self.title}" if self.title else str(self.paths[0])
+
+    def locate(self, options: Options) -> Located:
+        if self.title is None or not (files := find_disc(self.paths[0])):
+            return files_of(self.paths, options)
+        disc = Disc(files)
+        return title_of(disc, disc.choose(self.title), replace(options, title=self.title))
 
 
-def collect(roots: Sequence[Path], out: Path) -> list[Item]:
+def collect(roots: Sequence[Path], out: Path, title: int | Literal["all"] | None) -> list[Item]:
     """One folder's contents go straight into `out`; of several paths, each folder keeps its name."""
-    items: dict[Path, Item] = {}
+    items: dict[tuple[Path, int | None], Item] = {}
     for root in roots:
         base = out / root.resolve().name if len(roots) > 1 else out
-        found = _walk(root, base, out) if root.is_dir() else [(root, out)]
+        found = _walk(root, base, out, by_title=title is not None) if root.is_dir() else [(root, out)]
         for path, folder in found:
-            paths = title_parts(path) if path.is_file() else (path,)
-            items.setdefault(paths[0].resolve(), Item(paths, folder))
+            if is_image(path) or (title is not None and disc_folder(path)):
+                new = _titles(path, folder, title or "all")
+            else:
+                paths = title_parts(path) if path.is_file() else (path,)
+                new = [Item(paths, folder, sum(each.stat().st_size for each in paths if each.is_file()))]
+            for item in new:
+                items.setdefault((item.paths[0].resolve(), item.title), item)
     return list(items.values())
 
 
-def _walk(root: Path, base: Path, out: Path) -> Iterator[tuple[Path, Path]]:
+def _titles(path: Path, folder: Path, wanted: int | Literal["all"]) -> list[Item]:
+    try:
+        files = find_disc(path)
+        assert files
+        disc = Disc(files)
+        titles, skips = (disc.titles, disc.left_out()) if wanted == "all" else ([disc.choose(wanted)], {})
+    except NotVideoError:
+        return [Item((path,), folder, 0, skip="not a video")]
+    except (VidinterpError, OSError) as error:
+        return [Item((path,), folder, 0, failure=reason(error))]
+    return [Item((path,), folder, each.size, each.number, skips.get(each.number, "")) for each in titles]
+
+
+def _walk(root: Path, base: Path, out: Path, *, by_title: bool) -> Iterator[tuple[Path, Path]]:
     """A folder that cannot be listed is yielded too, so that it is reported and not passed over."""
     closed: list[OSError] = []
     for parent, folders, files in os.walk(root, onerror=closed.append):
         here = Path(parent)
+        if by_title and (disc := disc_folder(here)):
+            yield disc, base / here.relative_to(root)
+            folders[:], files[:] = [name for name in folders if here / name != disc], [] if disc == here else files
         wanted = (name for name in folders if not name.startswith(".") and not name.endswith(state.SUFFIX))
         folders[:] = sorted(name for name in wanted if (here / name).resolve() != out.resolve())
         yield from ((here / name, base / here.relative_to(root)) for name in sorted(files) if not name.startswith("."))
@@ -55,11 +90,10 @@ class Names:
         self._options, self._suffixes = options, suffixes
         self._taken: set[str] = set()
 
-    def claim(self, item: Item) -> tuple[Path, Path | None]:
+    def claim(self, item: Item, located: Located) -> tuple[Path, Path | None]:
         """The output's name with the usual suffix, and the finished output if there is one."""
-        first, mine = item.paths[0], signature(item.paths)
-        stem = first.stem[:-2] if len(item.paths) > 1 else first.stem
-        for each in chain([stem, first.name], (f"{stem} ({number})" for number in count(2))):
+        stem, mine = located.stem, signature(located.input)
+        for each in chain([stem], [] if item.title else [item.paths[0].name], (f"{stem} ({n})" for n in count(2))):
             names = [item.folder / default_name(each, self._options, suffix) for suffix in self._suffixes]
             key = str(names[0]).casefold()  # some file systems ignore case
             existing = [name for name in names if name.exists()]

@@ -42,7 +42,7 @@ def batch(
     if not quiet:
         say(", ".join(f"{count} {status}" for status, count in totals.items()))
         for outcome in (outcome for outcome in outcomes if outcome.status == "failed"):
-            say(f"  failed: {outcome.item.paths[0]}")
+            say(f"  failed: {outcome.item.name}")
     if as_json:
         print_json({**totals, "seconds": time.perf_counter() - began, "files": list(map(_described, outcomes))})
     if counts["failed"]:
@@ -50,7 +50,12 @@ def batch(
 
 
 def _described(outcome: Outcome) -> dict[str, Any]:
-    about = {"inputs": outcome.item.paths, "status": outcome.status, "reason": outcome.reason}
+    about = {
+        "inputs": outcome.item.paths,
+        "title": outcome.item.title,
+        "status": outcome.status,
+        "reason": outcome.reason,
+    }
     return about | (asdict(outcome.report) if outcome.report else {"output": outcome.output})
 
 
@@ -72,7 +77,7 @@ class _BatchDisplay(Display):
         return self._running[item]
 
     def finished(self, outcome: Outcome) -> None:
-        name, display = outcome.item.paths[0], self._running.pop(outcome.item)
+        name, display = outcome.item.name, self._running.pop(outcome.item)
         self._converted_bytes += self._left.pop(outcome.item) * (outcome.status == "converted")
         self._bars.remove(display)
         if report := outcome.report:
@@ -96,7 +101,7 @@ class _BatchDisplay(Display):
 class _ItemDisplay(Display):
     def __init__(self, bars: Bars, item: Item, whole: _BatchDisplay) -> None:
         super().__init__(bars, item.paths[0].name)
-        self._path, self._whole = item.paths[0], whole
+        self._path, self._whole = item.name, whole
 
     def planned(self, plan: Plan) -> None:
         if self._whole.prints_plans:

@@ -13,7 +13,9 @@ from vidinterp._cli.progress import COMPILING
 from vidinterp._options import Options
 
 
-@takes_options("size", "sharpness", "aspect", "crop", "start", "duration", "deinterlace", "overwrite")
+@takes_options(
+    "size", "sharpness", "aspect", "crop", "start", "duration", "deinterlace", "title", "program", "overwrite"
+)
 def compare(
     source: Annotated[Path, Argument(metavar="INPUT", readable=False, help="A video.")],
     *,

@@ -45,6 +45,9 @@ SHARED = {
     "start": _option(str | None, "Begin here, as seconds or H:MM:SS.", metavar="TIME"),
     "duration": _option(str | None, "Stop after this long.", metavar="TIME"),
     "deinterlace": _option(str, "What to do about fields.", metavar="|".join(DEINTERLACE_MODES)),
+    "title": _option(str | None, "Of a DVD; batch also takes all.  [default: the longest]", metavar="N"),
+    "program": _option(int | None, "Of a broadcast with several.  [default: the first with video]", metavar="N"),
+    "subtitles": _option(str, "Take the subtitle files beside the video, none, or this one.", metavar="auto|off|FILE"),
     "codec": _option(
         str | None, "h264 (the default), hevc, av1, vp9, prores, ffv1, or an FFmpeg encoder.", metavar="NAME"
     ),
@@ -52,7 +55,7 @@ SHARED = {
     "preset": _option(str | None, "The encoder's trade of speed for size.", metavar="NAME"),
     "workers": _option(int | None, "Processes that upscale.  [default: by method and cores]", metavar="N"),
     "overwrite": Overwrite,
-    "strict": _option(bool, "Fail on damaged input.", "--strict"),
+    "strict": _option(bool, "Fail on damaged input, or if anything read does not reach the output.", "--strict"),
     "resume": _option(bool, "Keep the work in segments, so that the same command continues it.", "--resume"),
     "cluster": _option(str | None, "Spread the segments over a Dask cluster.", metavar="ADDRESS|local"),
 }

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 @takes_options(*SHARED)
 def upscale(
-    source: Annotated[Path, Argument(metavar="INPUT", readable=False, help="A video or picture; - is standard input.")],
+    source: Annotated[
+        Path, Argument(metavar="INPUT", readable=False, help="A video, DVD or picture; - is standard input.")
+    ],
     output: Annotated[
         Path | None,
         Argument(metavar="OUTPUT", readable=False, help="Beside the input unless given; - is Y4M on standard output."),

@@ -57,8 +57,8 @@ class Cluster:
         self.count = 1
 
     def encode(self, run: Run, source: Source, segments: Segments, done: set[int]) -> None:
-        plan = replace(run.plan, paths=tuple(path.absolute() for path in run.plan.paths))
-        sizes = {str(path): path.stat().st_size for path in (*plan.paths, segments.folder / "state.json")}
+        plan = replace(run.plan, input=run.plan.input.absolute())
+        sizes = {str(path): path.stat().st_size for path in (*plan.input.paths, segments.folder / "state.json")}
         checked = _checked_call(sizes, str(segments.folder))
         futures: list[Any] = []
 

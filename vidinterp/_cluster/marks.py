@@ -17,7 +17,8 @@ from typing import Any, NamedTuple
 import av
 
 from vidinterp._media.fields.undo import CONTEXT
-from vidinterp._media.opening.source import Paths, Source
+from vidinterp._media.opening.input import Input
+from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Output, Picture, layout_of, planes_of
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.decode import decode
@@ -78,12 +79,12 @@ def _checksum(picture: Picture) -> int:
     return checksum
 
 
-def scan(paths: Paths, reading: Reading, length: int, log: ReadLog) -> Iterator[Mark]:
+def scan(given: Input, reading: Reading, length: int, log: ReadLog) -> Iterator[Mark]:
     """A mark for each segment that may hold frames, as soon as it is complete."""
     recent: deque[tuple[Key | None, int, Note]] = deque(maxlen=2 * CONTEXT)
     unfinished: dict[int, tuple[Mark, int]] = {}  # with the pictures still to add after the segment's end
     key, since_key, reach = None, 0, 2 * reading.period  # field filters move a time by less than `reach`
-    with _Keyed.open(paths, every_track=True) as source:
+    with _Keyed.open(given) as source:
         for picture in read_pictures(source, reading, log):
             own = picture.frame.opaque
             key, since_key = (own, 0) if isinstance(own, Key) else (key, since_key + 1)
@@ -101,10 +102,10 @@ def scan(paths: Paths, reading: Reading, length: int, log: ReadLog) -> Iterator[
     yield from (mark for mark, _ in unfinished.values())
 
 
-def pictures_at(paths: Paths, mark: Mark) -> Iterator[Picture]:
+def pictures_at(given: Input, mark: Mark) -> Iterator[Picture]:
     """The mark's pictures, as reading from the start gives them. Raises InexactSeek at the first that is not."""
     key = mark.key
-    with _Keyed.open(paths) as source:
+    with _Keyed.open(given, quick=not given.moves) as source:
         by_byte = source.seeks_by_byte and key is not None and key.byte is not None
         byte = max(0, (key.byte or 0) - BYTES_BEFORE) if key and by_byte else None
         if not key or not source.seek(byte=byte, timestamp=key.timestamp or 0):

@@ -23,7 +23,7 @@ _idle: queue.SimpleQueue[Workers] = queue.SimpleQueue()  # kept between tasks, a
 
 
 def scan_file(plan: Plan, segments: Segments, log: ReadLog) -> tuple[list[Mark], ReadLog]:
-    return list(scan(plan.paths, plan.reading, segments.length, log)), log
+    return list(scan(plan.input, plan.reading, segments.length, log)), log
 
 
 def encode_one(plan: Plan, segments: Segments, mark: Mark) -> tuple[int, Stages, bool]:
@@ -35,12 +35,12 @@ def encode_one(plan: Plan, segments: Segments, mark: Mark) -> tuple[int, Stages,
         return takewhile(lambda picture: picture.time < start + segments.length, frames)
 
     def from_the_start() -> Iterator[Picture]:
-        with Source.open(plan.paths, every_track=True) as source:
+        with Source.open(plan.input) as source:
             yield from read_pictures(source, plan.reading, ReadLog())
 
     with writing(segments.folder):
         with contextlib.suppress(InexactSeek), _workers() as workers:
-            return encode_segments(within(pictures_at(plan.paths, mark)), plan, segments, workers, stages), stages, True
+            return encode_segments(within(pictures_at(plan.input, mark)), plan, segments, workers, stages), stages, True
         with _workers() as workers:
             return encode_segments(within(from_the_start()), plan, segments, workers, stages), stages, False
 

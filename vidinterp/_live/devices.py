@@ -6,12 +6,12 @@ import errno
 import re
 import sys
 from dataclasses import dataclass
-from pathlib import Path
 
 import av
 from av.device import enumerate_input_devices
 
 from vidinterp._errors import OptionError, VidinterpError, reason
+from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.source import Source, open_container
 
 CAMERA_FORMAT = {"darwin": "avfoundation", "win32": "dshow"}.get(sys.platform, "v4l2")
@@ -55,7 +55,7 @@ def list_cameras() -> list[tuple[str, str]]:
     return [(prefix + each.name, each.description) for each in devices if "video" in (each.media_types or ["video"])]
 
 
-def open_source(request: Request) -> Source:
+def open_source(request: Request, given: Input) -> Source:
     chosen = {
         "video_size": request.size and "{}x{}".format(*request.size),
         "framerate": request.fps and f"{request.fps:g}",
@@ -64,7 +64,7 @@ def open_source(request: Request) -> Source:
     if request.is_file:
         if options:
             raise OptionError("--capture-size and --fps are for cameras and devices; leave them out for a file")
-        return Source.open(() if request.source == "-" else (Path(request.source),))
+        return Source.open(given)
     if request.input_format and not _reads(request.input_format):
         raise OptionError(f"FFmpeg here has no input format {request.input_format!r}; try {CAMERA_FORMAT} or lavfi")
     name, target, input_format, wishes = request.source, request.source, request.input_format, [options]

@@ -17,6 +17,7 @@ from vidinterp._live.devices import PATIENCE, Request, open_source, silence
 from vidinterp._live.outlets import Outlet, import_virtual_camera, recording, virtual_camera
 from vidinterp._live.screen import Screen
 from vidinterp._live.tally import Tally
+from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
 from vidinterp._media.probing.survey import survey_first_picture
@@ -27,8 +28,9 @@ from vidinterp._methods.table import METHODS
 from vidinterp._options import STANDARD_STREAM, Options
 from vidinterp._pipeline.flow import MappingCache, Stages, flow
 from vidinterp._pipeline.report import Observer
+from vidinterp._planning.inputs import Located, locate
 from vidinterp._planning.picture_plan import FrameMapping
-from vidinterp._planning.plan import Plan, choose_codec, make_plan
+from vidinterp._planning.plan import Examined, Plan, choose_codec, make_plan, survey_for
 from vidinterp._workers.pool import Workers, default_workers, usable_cores
 
 if TYPE_CHECKING:
@@ -115,10 +117,12 @@ class Preview:
 
     def _open(self, record: Path | None, workers: Workers, *, window: bool) -> tuple[Source, Plan]:
         def planned() -> tuple[Source, Plan]:
-            source = open_source(self._request)
+            request, options = self._request, replace(self._options, duration=None, subtitles="off")
+            located = locate(Path(request.source), options) if request.is_file else Located(Input(), "")
+            source = open_source(request, located.input)
             # A live source is judged by its first picture and its flags: waiting for more would be lag.
-            found = None if source.rereadable else survey_first_picture(source)
-            plan = make_plan(source, record or STANDARD_STREAM, replace(self._options, duration=None), found)
+            found = survey_for(source, options) if source.rereadable else survey_first_picture(source)
+            plan = make_plan(Examined(located, source, found), record or STANDARD_STREAM, options)
             return source, plan.for_any_method()
 
         def opened() -> tuple[Source, Plan]:

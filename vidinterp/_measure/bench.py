@@ -47,7 +47,7 @@ class Figure:
 
 @contextlib.contextmanager
 def pictures_of(plan: Plan) -> Iterator[Iterator[Picture]]:
-    with Source.open(plan.paths) as source:
+    with Source.open(plan.input) as source:
         yield progressive(read_pictures(source, plan.reading, plan.reading.new_log()), plan.reading)
 
 

@@ -15,7 +15,6 @@ from vidinterp._kernels.canvas import Array, Plane, as_canvas
 from vidinterp._measure import scores
 from vidinterp._measure.sampling import picture_at, span_of
 from vidinterp._measure.timing import alternate
-from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture, as_rgb
 from vidinterp._media.stills import Still, encode_still
 from vidinterp._media.ticks import SECOND
@@ -28,7 +27,8 @@ from vidinterp._picture.layout import BT709, Layout
 from vidinterp._picture.planes import resize
 from vidinterp._picture.scaling import Scaling
 from vidinterp._pipeline.in_process import InProcess
-from vidinterp._planning.plan import Plan, make_plan
+from vidinterp._planning.inputs import locate
+from vidinterp._planning.plan import Plan, examine, make_plan
 from vidinterp._values import Box, Crop
 
 TIMING_SECONDS = 0.2
@@ -99,21 +99,24 @@ def compare(
 
 
 def _plan(path: Path, options: Options) -> tuple[Plan, str]:
-    with Source.open((path,)) as source:
+    examined = examine(locate(path, replace(options, subtitles="off")), options)
+    with examined.source as source:
         if not source.rereadable:
             raise VidinterpError(f"{path} can be read only once; give an ordinary file")
         tags = {key.lower(): value for key, value in source.container.metadata.items()}
-        return make_plan(source, None, options).for_any_method(), tags.get("title", "")
+        return make_plan(examined, None, options).for_any_method(), tags.get("title", "")
 
 
 def _originals(plan: Plan, reference: Path, options: Options, times: list[int]) -> tuple[Plan, list[Plane]]:
     """The input's plan at a size that the reference can judge, and the reference's frames at that size."""
-    untouched = replace(options, aspect=None, crop=Crop(), deinterlace="auto")
+    untouched = replace(options, aspect=None, crop=Crop(), deinterlace="auto", title=None, program=None)
     own, _ = _plan(reference, untouched)
     if abs(own.size[0] * plan.size[1] / own.size[1] / plan.size[0] - 1) > SAME_SHAPE:
         raise VidinterpError(f"{reference} has another shape than the input; match them with --aspect or --crop")
     if own.picture.size[1] < plan.size[1]:
-        plan, _ = _plan(plan.paths[0], replace(options, size=Box(plan.size[0], own.picture.size[1])))
+        plan, _ = _plan(
+            plan.input.place or plan.input.paths[0], replace(options, size=Box(plan.size[0], own.picture.size[1]))
+        )
     own, first = (
         replace(own, picture=replace(own.picture, scaling=plan.picture.scaling), encoding=plan.encoding),
         span_of(own)[0],

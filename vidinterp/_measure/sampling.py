@@ -15,11 +15,11 @@ from vidinterp._planning.plan import Plan
 
 def span_of(plan: Plan) -> tuple[int, int]:
     """The times of the first frame and the last, found by reading, since a declared length may be wrong."""
-    with Source.open(plan.paths) as source:
+    with Source.open(plan.input) as source:
         first = next(progressive(read_pictures(source, plan.reading, plan.reading.new_log()), plan.reading), None)
     if first is None:
-        raise VidinterpError(f"{plan.paths[0]} has no frames there; check --start against its length")
-    with Source.open(plan.paths) as source:
+        raise VidinterpError(f"{plan.input.paths[0]} has no frames there; check --start against its length")
+    with Source.open(plan.input) as source:
         packets = spliced(source, plan.reading, ReadLog())
         last = max(now for packet, now in packets if packet.stream_index == source.video.index)
     return first.time, max(first.time, min(last, plan.reading.end or last))
@@ -30,7 +30,7 @@ def picture_at(plan: Plan, time: int) -> Picture | None:
     lead = min(time, SECOND // 2)
     reading = replace(plan.reading, origin=plan.reading.origin + time - lead, cuts_start=True, end=None)
     nearest = None
-    with Source.open(plan.paths) as source:
+    with Source.open(plan.input) as source:
         if not source.may_jump and time > 4 * RUN_UP:
             source.seek(timestamp=from_ticks(reading.origin - 2 * RUN_UP, source.video.time_base))
         for picture in progressive(read_pictures(source, reading, reading.new_log()), reading):

@@ -29,7 +29,7 @@ def ffmpeg_command(plan: Plan, output: str, scaler: str = "scale={}:{}:flags=lan
     fields = UNDO_FIELDS.get(plan.reading.fields.usual, "")
     settings = [word for key, value in encoding.options.items() for word in (f"-{key}", value)]
     return [
-        *("ffmpeg", "-nostdin", "-v", "error", "-y", "-i", file_url(plan.paths[0])),
+        *("ffmpeg", "-nostdin", "-v", "error", "-y", "-i", file_url(plan.input.paths[0])),
         *(("-t", str(end / SECOND)) if end else ()),
         *("-vf", fields + scaler.format(*plan.size) + ",setsar=1", "-pix_fmt", encoding.layout.pixel_format),
         *(("-c:v", encoding.codec.encoder, *settings) if encoding.codec.encoder else ("-f", "yuv4mpegpipe")),
@@ -45,7 +45,7 @@ def whole_runs(plan: Plan, options: Options) -> Iterator[Figure]:
     chosen |= {"--codec": options.codec, "--crf": options.crf, "--preset": options.preset}
     words = [str(word) for pair in chosen.items() if pair[1] is not None for word in pair]
     ours = [sys.executable, "-P", "-m", "vidinterp", "upscale", "--overwrite", "--json", "-q", *words]
-    seconds, printed = timed([*ours, "--", str(plan.paths[0]), str(output)])
+    seconds, printed = timed([*ours, "--", str(plan.input.paths[0]), str(output)])
     workers = default_workers(options.method, encodes=True)
     yield Figure.of("whole run", options.method.name, workers, json.loads(printed)["frames"] / seconds, [], plan)
     if shutil.which("ffmpeg"):

@@ -15,6 +15,7 @@ class ReadLog:
         self._time = 0
         self._damaged, self._thinned = _Tally(), _Tally()
         self._cut_off: list[str] = []
+        self._lost: dict[str, str] = {}
         self._cadences = Counter[str]()
 
     def reached(self, time: int) -> None:
@@ -30,6 +31,17 @@ class ReadLog:
         cause = f"the input is cut off: it ends at {clock_time(reached)} of a declared {clock_time(declared)}"
         self._refuse_if_strict(cause)
         self._cut_off = [f"{cause}; all that decodes was converted"]
+
+    def lost(self, what: str, remedy: str, time: int | None = None) -> None:
+        """Something was read that the output does not have. With no `time`, that was noticed here."""
+        if what not in self._lost:
+            cause = f"{what} is missing from the output, at about {clock_time(self._time if time is None else time)}"
+            self._refuse_if_strict(cause)
+            self._lost[what] = f"{cause}; {remedy}"
+
+    @property
+    def is_inside_cut(self) -> bool:
+        return self._counts(self._time)
 
     def thinned(self, time: int) -> None:
         """A picture came faster than an output with one rate can take."""
@@ -57,6 +69,7 @@ class ReadLog:
         return [
             *self._damaged.told("damaged packet", "all that decodes was converted"),
             *self._thinned.told("dropped picture", "this output has one rate, so name one that ends in .mkv"),
+            *self._lost.values(),
             *self._cut_off,
         ]
 

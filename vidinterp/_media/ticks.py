@@ -8,6 +8,7 @@ from typing import Any
 SECOND = 360_000
 TICK = Fraction(1, SECOND)
 MILLISECOND = SECOND // 1000
+NTSC_FIELD = SECOND * 1001 // 60_000
 
 
 def fraction(rational: Any) -> Fraction:

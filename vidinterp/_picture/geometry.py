@@ -35,6 +35,11 @@ class Orientation(NamedTuple):
         turned = plane.swapaxes(0, 1) if self.transpose else plane
         return turned[:: -1 if self.flip_down else 1, :: -1 if self.flip_across else 1]
 
+    def crop(self, stored: Crop) -> Crop:
+        left, top, right, bottom = (stored.top, stored.left, stored.bottom, stored.right) if self.transpose else stored
+        left, right = (right, left) if self.flip_across else (left, right)
+        return Crop(left, bottom, right, top) if self.flip_down else Crop(left, top, right, bottom)
+
     def layout(self, stored: Layout) -> Layout:
         width, height = self.size(stored.width, stored.height)
         chroma = stored.chroma

@@ -65,7 +65,7 @@ class Run:
             raise VidinterpError(
                 f"the encoder wrote {found} of {self.frames} frames, so no output was kept; try another --codec"
             )
-        self.warnings += destination.publish()
+        self.warnings += destination.publish(self.plan.modified)
         self.output = destination.output
 
     def report(self, workers: int) -> Report:
@@ -100,7 +100,7 @@ class Run:
 
 @contextlib.contextmanager
 def output_writer(path: Path | None, plan: Plan, source: Source, log: ReadLog) -> Iterator[Writer | Y4mWriter]:
-    writer = open_writer(path, plan.container, plan.encoding, Carriers(source, plan.tracks, plan.reading, log))
+    writer = open_writer(path, plan.container, plan.encoding, Carriers(source, plan.along, plan.reading, log))
     try:
         yield writer
     except BaseException:

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from vidinterp._errors import OptionError
+from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.source import Source
 from vidinterp._media.stills import ENCODERS, Still, encode_still, read_still
 from vidinterp._media.writing.destination import Destination, check_destination, writing
@@ -36,7 +37,7 @@ def plan_still(path: Path, output: Path | None, options: Options) -> StillPlan:
     for name in VIDEO_ONLY:
         if getattr(options, name):
             raise OptionError(f"--{name} is for video; leave it out for a still picture")
-    with Source.open(() if path == STANDARD_STREAM else (path,)) as source:
+    with Source.open(Input() if path == STANDARD_STREAM else Input.of(path)) as source:
         still = read_still(source)
     output = output or path.with_name(default_name(path.stem, options, path.suffix))
     rows, columns, channels = still.pixels.shape

@@ -62,7 +62,7 @@ def at_one_rate(source: Source, found: Survey, reading: Reading, *, encodes: boo
 
 def _kinds_throughout(source: Source, reading: Reading) -> set[str]:
     kinds = set()
-    with Source.open(source.paths) as copy:
+    with Source.open(source.input) as copy:
         for picture in read_pictures(copy, reading, ReadLog()):
             kinds.add(picture.cadence)
             if picture.cadence == VIDEO:

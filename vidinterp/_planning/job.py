@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 from vidinterp._errors import OptionError
 from vidinterp._interruptible import interruptibly
-from vidinterp._media.discs.dvd import title_parts
 from vidinterp._media.opening.source import Source
 from vidinterp._media.writing.codecs import Y4M
 from vidinterp._media.writing.destination import check_destination
 from vidinterp._options import STANDARD_STREAM, Options
-from vidinterp._planning.plan import Plan, choose_codec, make_plan
+from vidinterp._planning.inputs import locate
+from vidinterp._planning.plan import Plan, choose_codec, examine, make_plan
 
 
 def prepare(path: Path, output: Path | None, options: Options, *, dry: bool = False) -> tuple[Source, Plan]:
@@ -28,20 +27,16 @@ def prepare(path: Path, output: Path | None, options: Options, *, dry: bool = Fa
         raise OptionError("--resume and --cluster cannot work with pipes or Y4M; use ordinary video files")
 
     def open_and_plan() -> tuple[Source, Plan]:
-        source = Source.open(paths, every_track=codec != Y4M)
+        examined = examine(locate(path, options), options)
         try:
-            plan = make_plan(source, output, options)
+            return examined.source, make_plan(examined, output, options)
         except BaseException:
-            source.close()
+            examined.source.close()
             raise
-        if paths and len(title_parts(path)) > 1:
-            part = "this is one part of a DVD title; `vidinterp batch` on its folder converts them as one video"
-            plan = replace(plan, warnings=(*plan.warnings, part))
-        return source, plan
 
     return interruptibly(open_and_plan)
 
 
 def check_output(plan: Plan, *, overwrite: bool) -> None:
     if plan.output:
-        check_destination(plan.output, plan.paths or [Path("/dev/stdin")], overwrite=overwrite)
+        check_destination(plan.output, plan.input.paths or [Path("/dev/stdin")], overwrite=overwrite)

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Plane
+from vidinterp._media.opening.camcorders import NARROW, WIDE
 from vidinterp._media.picture import Picture, Siting, layout_of, planes_of
 from vidinterp._media.probing.bars import find_bars
 from vidinterp._media.probing.survey import Survey
+from vidinterp._media.tracks.canvas import View
 from vidinterp._media.writing.codecs import Codec, sample_format
 from vidinterp._methods.method import Field, Method, Window, WindowFrame
 from vidinterp._options import Options
@@ -27,6 +29,7 @@ Size = tuple[int, int]  # width, height
 
 SAME_SHAPE = 0.03  # a later frame this close to the first one's shape fills the same rectangle
 MOSTLY = 0.75
+TELEVISION_WIDTHS, TELEVISION_HEIGHTS = (704, 720), (480, 486, 576)
 HDR_TRANSFERS = 16, 18  # H.273 codes of PQ and HLG
 
 
@@ -75,6 +78,14 @@ class PicturePlan:
     scaling: Scaling
     pixel_aspect: Fraction  # the output's
 
+    @property
+    def view(self) -> View:
+        (width, height), output, placed = self.size, self.scaling.output, self.scaling.picture
+        across = (width - self.crop.left - self.crop.right) / width / placed.width  # for each pixel of the output
+        down = (height - self.crop.top - self.crop.bottom) / height / placed.height
+        left, top = self.crop.left / width - placed.left * across, self.crop.top / height - placed.top * down
+        return View(*(round(each, 6) for each in (left, top, output.width * across, output.height * down)))
+
     def mapping(self, picture: Picture) -> FrameMapping:
         stored = layout_of(picture.frame, self.siting)
         upright = self.orientation.layout(stored)
@@ -93,13 +104,19 @@ class PicturePlan:
         return FrameMapping(stored, self.orientation, parts, source, scaling)
 
 
-def plan_picture(found: Survey, options: Options, codec: Codec) -> tuple[PicturePlan, list[Decision], list[str]]:
+def plan_picture(
+    found: Survey, noted_shape: Fraction | None, options: Options, codec: Codec
+) -> tuple[PicturePlan, list[Decision], list[str]]:
     """The plan, its decisions, and warnings."""
     upright = found.orientation.layout(found.layout)
-    lumas = [found.orientation.plane(luma) for luma in found.lumas]
-    crop, crop_decision = plan_crop(options, lumas, 0 if upright.full_range else 16, (upright.width, upright.height))
+    shown, parts = geometry.cropped(upright, tagged := _believed(found.orientation.crop(found.crop_tags), upright))
+    lumas = [found.orientation.plane(luma)[parts[0]] for luma in found.lumas]
+    crop, crop_decision = plan_crop(options, lumas, 0 if upright.full_range else 16, (shown.width, shown.height))
+    if any(tagged):
+        crop = Crop(*map(sum, zip(crop, tagged, strict=True)))
+        crop_decision = Decision("crop", ":".join(map(str, crop)), f"the file's crop tags; {crop_decision.why}")
     source, _ = geometry.cropped(upright, crop)
-    pixel_aspect, codec_shape, shape_reason = _pixel_aspect(found, options, upright)
+    pixel_aspect, codec_shape, shape_reason = _pixel_aspect(found, noted_shape, options, shown)
     shape = pixel_aspect * source.width / source.height
     size, frame, size_decision = plan_size(options, shape, partial(geometry.scaled, source.width, source.height))
     pixel_aspect = pixel_aspect if options.scale else Fraction(1)
@@ -170,7 +187,13 @@ def plan_crop(options: Options, lumas: list[Plane], black: int, size: tuple[int,
     return crop, Decision("crop", ":".join(map(str, crop)) if any(crop) else "none", why)
 
 
-def _pixel_aspect(found: Survey, options: Options, upright: Layout) -> tuple[Fraction, Fraction | None, str]:
+def _believed(tags: Crop, upright: Layout) -> Crop:
+    return tags if tags.left + tags.right < upright.width and tags.top + tags.bottom < upright.height else Crop()
+
+
+def _pixel_aspect(
+    found: Survey, noted_shape: Fraction | None, options: Options, upright: Layout
+) -> tuple[Fraction, Fraction | None, str]:
     """The upright pixel aspect, the frame shape that it goes with, and the reason."""
     if options.aspect:
         return options.aspect * upright.height / upright.width, None, "--aspect"
@@ -179,9 +202,21 @@ def _pixel_aspect(found: Survey, options: Options, upright: Layout) -> tuple[Fra
     usual, count = found.shapes.most_common(1)[0]
     why = f"{stored.width}x{stored.height} with pixel aspect {aspect.numerator}:{aspect.denominator}"
     codec_shape: Fraction | None = first
-    if found.has_one_shape:
+    seen = {*found.inventory.frame_shapes, *found.shapes}
+    narrow, wide = ([each for each in seen if abs(each / like - 1) <= SAME_SHAPE] for like in (NARROW, WIDE))
+    if noted_shape:
+        aspect, codec_shape = noted_shape * stored.height / stored.width, None
+        why = "its disc or its camcorder says so"
+    elif not found.states_shape and stored.width in TELEVISION_WIDTHS and stored.height in TELEVISION_HEIGHTS:
+        aspect = NARROW * stored.height / stored.width
+        why = f"{stored.width}x{stored.height} with no word of its shape is television"
+    elif found.has_one_shape:
         codec_shape = None
+    elif narrow and wide:
+        codec_shape = first if first in wide else min(wide)
+        aspect = codec_shape * stored.height / stored.width
+        why = "it changes between 4:3 and 16:9; the 4:3 pictures get side bars"
     elif abs(usual / first - 1) > SAME_SHAPE and count >= MOSTLY * found.shapes.total():
-        aspect, codec_shape = aspect * usual / first, usual  # a broadcast that starts in another programme
+        aspect, codec_shape = aspect * usual / first, usual
         why = "most of the file has this shape; other frames get black bars"
     return 1 / aspect if found.orientation.transpose else aspect, codec_shape, why

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-
-import av
+from typing import NamedTuple
 
 from vidinterp._errors import VidinterpError
 from vidinterp._media.containers import BY_SUFFIX, MKV, RAW, Container, container_for
-from vidinterp._media.discs.dvd import Disc, is_dvd_subtitle
-from vidinterp._media.opening.source import Paths, Source
+from vidinterp._media.opening.choice import with_pictures
+from vidinterp._media.opening.input import Input
+from vidinterp._media.opening.source import Source
+from vidinterp._media.probing.inventory import open_with_inventory
 from vidinterp._media.probing.survey import Survey, survey
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.ticks import SECOND, clock_time, to_ticks
-from vidinterp._media.tracks.routes import KEEP_SOURCE, USE_MKV, Track, losses, needs_mkv, plan_tracks
+from vidinterp._media.tracks.carriers import Along
+from vidinterp._media.tracks.routes import KEEP_SOURCE, USE_MKV, Track, codec_name, losses, plan_tracks
+from vidinterp._media.tracks.sidecars import Sidecar
 from vidinterp._media.writing import codecs
 from vidinterp._media.writing.codecs import Codec, Encoding
 from vidinterp._media.writing.writer import holds
@@ -24,8 +29,10 @@ from vidinterp._options import STANDARD_STREAM, Options
 from vidinterp._picture.layout import BT709, UNSPECIFIED
 from vidinterp._planning.decisions import Decision
 from vidinterp._planning.field_plan import at_one_rate, plan_fields
+from vidinterp._planning.inputs import Located
 from vidinterp._planning.picture_plan import PicturePlan, plan_picture
 
+DATE_TAGS = ("creation_time", "date")
 OWN_ZERO = ("mov", "matroska")  # formats in which a late start is meant
 LONGEST_LEAD = 10 * SECOND
 PRIMING = SECOND // 5  # sound may start this far before zero
@@ -35,17 +42,18 @@ SD_PRIMARIES = {480: 6, 486: 6, 576: 5, 608: 5}
 
 @dataclass(frozen=True)
 class Plan:
-    paths: Paths
+    input: Input
     output: Path | None  # None is standard output
     container: Container
     reading: Reading
     picture: PicturePlan
     encoding: Encoding
-    tracks: tuple[Track, ...]
+    along: Along
     seconds: float | None  # a hint for progress
     decisions: tuple[Decision, ...]
     warnings: tuple[str, ...]
     noise: float  # the source's, in levels
+    modified: int | None  # the input's time in nanoseconds, for an output that has no date inside
 
     @property
     def size(self) -> tuple[int, int]:
@@ -74,32 +82,66 @@ def default_name(stem: str, options: Options, suffix: str) -> str:
     return f"{stem}.{size}{suffix}"
 
 
-def default_suffix(source: Source, codec: Codec) -> str:
-    return ".mkv" if needs_mkv(source, BY_SUFFIX[codec.suffix]) and holds(MKV, codec) else codec.suffix
-
-
 def _cut(options: Options) -> tuple[int, int | None]:
     return round((options.start or 0) * SECOND), max(1, round(options.duration * SECOND)) if options.duration else None
+
+
+class Examined(NamedTuple):
+    located: Located
+    source: Source  # the caller closes it
+    found: Survey
+
+
+def examine(located: Located, options: Options) -> Examined:
+    source, inventory = open_with_inventory(located.input)
+    try:
+        return Examined(located, source, replace(survey_for(source, options), inventory=inventory))
+    except BaseException:
+        source.close()
+        raise
 
 
 def survey_for(source: Source, options: Options) -> Survey:
     return survey(source, *_cut(options))
 
 
-def make_plan(source: Source, output: Path | None, options: Options, found: Survey | None = None) -> Plan:
+@contextlib.contextmanager
+def _sidecars(source: Source, options: Options, warnings: list[str]) -> Iterator[list[Sidecar]]:
+    """One that was only found, and not named, may be unreadable without stopping the work."""
+    with contextlib.ExitStack() as stack:
+        opened = []
+        for path in source.input.sidecars:
+            try:
+                opened.append(stack.enter_context(Sidecar(path)))
+                warnings += opened[-1].warnings
+            except VidinterpError as error:
+                if path == options.subtitles:
+                    raise
+                warnings.append(str(error))
+        yield opened
+
+
+def default_suffix(examined: Examined, options: Options, codec: Codec) -> str:
+    """Matroska's, if that would keep something that the codec's usual container loses."""
+    with _sidecars(examined.source, options, []) as sidecars:
+        tracks = plan_tracks(examined.source, examined.found, sidecars, BY_SUFFIX[codec.suffix], cut=False)
+    return ".mkv" if any(track.mkv_keeps for track in tracks) and holds(MKV, codec) else codec.suffix
+
+
+def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan:
     """With no `output`, it is named after the source."""
-    codec = choose_codec(options, output)
+    (located, source, found), codec = examined, choose_codec(options, output)
+    given = source.input
     encoder_options = codecs.encoder_options(codec, options.crf, options.preset)
     output_reason = "as named"
     if output is None:
-        suffix = default_suffix(source, codec)
-        output = source.paths[0].with_name(default_name(source.paths[0].stem, options, suffix))
+        suffix = default_suffix(examined, options, codec)
+        output = (given.place or given.paths[0]).parent.joinpath(default_name(located.stem, options, suffix))
         output_reason = "beside the input"
         if suffix != codec.suffix:
             output_reason += f"; {codec.suffix} cannot hold all its tracks"
     container = container_for(output)
     start, end = _cut(options)
-    found = found or survey_for(source, options)
     fields, field_decision = plan_fields(found, options.deinterlace)
     reading = Reading(
         _origin(source, found) + start,
@@ -109,12 +151,18 @@ def make_plan(source: Source, output: Path | None, options: Options, found: Surv
         fields,
         found.first_time,
         (options.method.before, options.method.after),
+        start,
+        found.has_captions and bool(container.text_encoder),
     )
     if container == RAW or codecs.counts_frames(container.muxer):
         reading = at_one_rate(source, found, reading, encodes=container != RAW)
     rate = found.rate * reading.fields.rate_change
-    picture, picture_decisions, warnings = plan_picture(found, options, codec)
-    tracks = plan_tracks(source, container, cut=bool(start or end))
+    picture, picture_decisions, warnings = plan_picture(found, given.notes.shape, options, codec)
+    warnings += located.warnings
+    with _sidecars(source, options, warnings) as sidecars:
+        tracks = plan_tracks(source, found, sidecars, container, cut=bool(start or end))
+    date = given.notes.date or found.inventory.date
+    is_dated = date or any(key.lower() in DATE_TAGS for key in source.container.metadata)
     encoding = Encoding(
         codec,
         encoder_options,
@@ -126,6 +174,8 @@ def make_plan(source: Source, output: Path | None, options: Options, found: Surv
     )
     settings = "".join(f", {key} {encoder_options[key]}" for key in ("crf", "preset") if key in encoder_options)
     decisions = (
+        *located.decisions,
+        *_programme_decisions(source),
         Decision("video", f"stream {source.video.index}, {source.video.codec_context.name}", "the main moving picture"),
         field_decision,
         _time_decision(rate, start, end),
@@ -138,27 +188,37 @@ def make_plan(source: Source, output: Path | None, options: Options, found: Surv
         Decision("output", str(output), output_reason),
     )
     warnings += losses(tracks) + _other_losses(source, found, container, tracks)
-    declared = (source.container.duration or 0) * SECOND // av.time_base - start
+    declared = source.duration - start
     seconds = min((length / SECOND for length in (declared, end or 0) if length > 0), default=None)
     named = None if output == STANDARD_STREAM else output
     return Plan(
-        source.paths,
+        given,
         named,
         container,
         reading,
         picture,
         encoding,
-        tracks,
+        Along(tracks, picture.view, date),
         seconds,
         decisions,
         tuple(warnings),
         found.noise,
+        given.paths[0].stat().st_mtime_ns if source.rereadable and not is_dated else None,
     )
+
+
+def _programme_decisions(source: Source) -> list[Decision]:
+    offered = with_pictures(source.container, source.programmes)
+    why = "chosen: --program" if source.input.program else "chosen: the first with video; --program picks another"
+    listed = [
+        Decision(f"programme {each.number}", each.name, why if each == source.programme else "") for each in offered
+    ]
+    return listed if len(source.programmes) > 1 else []
 
 
 def _origin(source: Source, found: Survey) -> int:
     """The source time that a player shows as zero."""
-    streams = source.container.streams.audio
+    streams = source.sounds
     sounds = (to_ticks(each.start_time, each.time_base) for each in streams if each.start_time is not None)
     near = [time for time in sounds if abs(time - found.first_time) < 6 * LONGEST_LEAD]
     earliest = min([found.first_time, *near])
@@ -182,14 +242,16 @@ def _time_decision(rate: Fraction, start: int, end: int | None) -> Decision:
 
 def _other_losses(source: Source, found: Survey, container: Container, tracks: tuple[Track, ...]) -> list[str]:
     warnings = []
-    if found.has_captions:
-        warnings.append("closed captions inside the picture are left out; extract them with a tool such as CCExtractor")
     if found.has_alpha:
         warnings.append(f"transparency is left out; {KEEP_SOURCE}")
     if source.container.chapters() and not container.has_chapters:
         warnings.append(f"the list of chapters is left out: {container.muxer} cannot hold it; {USE_MKV}")
-    copied = [source.container.streams[track.stream] for track in tracks if track.action == "copy"]
-    disc = Disc.beside(source.paths)
-    if any(b"palette" not in disc.subtitle_header(each, source) for each in copied if is_dvd_subtitle(each)):
+    copied = (source.container.streams[track.stream] for track in tracks if track.action == "copy" and not track.file)
+    headers = (
+        each.codec_context.extradata or b""
+        for each in copied
+        if each.codec_context and codec_name(each) == "dvd_subtitle"
+    )
+    if not source.input.notes.palette and any(b"palette" not in header for header in headers):
         warnings.append("players will guess the DVD subtitles' colours; keep the disc's IFO file beside the VOB")
     return warnings

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from vidinterp._errors import NotVideoError, UnreadableError, VidinterpError, counted
 from vidinterp._kernels.canvas import Plane
+from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.source import Source
 from vidinterp._media.probing.survey import survey
 from vidinterp._media.writing.destination import Destination, check_destination, writing
@@ -49,5 +50,5 @@ def _files(path: Path) -> Iterator[Path]:
 
 def _lumas(path: Path) -> list[Plane]:
     """A picture's luma, or that of a dozen frames from across a video."""
-    with Source.open((path,)) as source:
+    with Source.open(Input.of(path)) as source:
         return survey(source).lumas[::2]

@@ -94,7 +94,7 @@ def join(run: Run, segments: Segments, path: Path) -> None:
     """Mux the segments with the other tracks, in a pass over the source that decodes no video."""
     plan = run.plan
     video = Lookahead(chain.from_iterable(read_packets(segments.path(number)) for number in segments.present()))
-    with Source.open(plan.paths, every_track=True) as source, output_writer(path, plan, source, run.log) as writer:
+    with Source.open(plan.input) as source, output_writer(path, plan, source, run.log) as writer:
         assert isinstance(writer, Writer)
         for packet, now in spliced(source, plan.reading, ReadLog()):  # what is wrong with them has been counted
             run.log.reached(now)

@@ -33,7 +33,7 @@ def wrong_segments(plan: Plan, stored: State) -> list[int]:
     segments, reading = stored.segments, plan.reading
     present, times, wrong = segments.present(), defaultdict[int, list[int]](list), set()
     end = (max(present, default=-1) + 1) * segments.length
-    with Source.open(plan.paths, every_track=True) as source:
+    with Source.open(plan.input) as source:
         pictures = progressive(read_pictures(source, reading, ReadLog()), reading)
         for picture in takewhile(lambda each: each.time < end, pictures):
             times[picture.time // segments.length].append(picture.time)

@@ -13,6 +13,9 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from vidinterp._media.opening.choice import with_pictures
+from vidinterp._media.opening.extents import ExtentReader
+from vidinterp._media.opening.source import Source
 from vidinterp._methods.shipped import shipped_path
 from vidinterp._methods.table import METHODS
 from vidinterp._picture.finish import fitted_taps
@@ -32,8 +35,17 @@ PARTS = {
 }
 
 
-def input_hashes(plan: Plan) -> list[str]:
-    return list(map(_content_hash, plan.paths))
+def input_hashes(source: Source) -> list[str]:
+    """Of each file, or of a title's own sectors. The programme counts where there is a choice."""
+    given = source.input
+    if given.title:
+        with ExtentReader(given.extents) as file:
+            return [hashlib.file_digest(file, "sha256").hexdigest()]
+    has_choice = len(with_pictures(source.container, source.programmes)) > 1
+    return [
+        *map(_content_hash, given.paths),
+        *([f"programme {source.programme.number}"] if has_choice and source.programme else []),
+    ]
 
 
 def identity(plan: Plan, inputs: list[str]) -> Identity:

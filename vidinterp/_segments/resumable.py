@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
+from pathlib import Path
 from typing import Protocol
 
 from vidinterp._errors import VidinterpError
 from vidinterp._interruptible import interruptibly
-from vidinterp._media.opening.source import Paths, Source
+from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
 from vidinterp._media.reading.reader import progressive, read_pictures
 from vidinterp._media.writing.destination import Destination, check_destination, writing
@@ -64,17 +65,17 @@ def run_resumably(run: Run, source: Source, encoders: Encoders) -> Report:
     plan, output = run.plan, run.plan.output
     assert output
     with writing(output), state.locked(output) as folder:
-        check_destination(output, plan.paths, overwrite=run.options.overwrite)  # again, now that it is ours
-        stamps = _stamps(plan.paths)
+        check_destination(output, plan.input.paths, overwrite=run.options.overwrite)  # again, now that it is ours
+        stamps = _stamps(plan.input.paths)
         state.tidy(folder)
-        inputs = interruptibly(lambda: input_hashes(plan))
+        inputs = interruptibly(lambda: input_hashes(source))
         run.plan, segments = take_over(folder, plan, run.options, inputs, run.observer.noted)
         header = new_encoder(run.plan).header
         done = _keep_intact_segments(segments, header)
         if done:
             run.resume(sum(done.values()), len(done) * segments.length)
         encoders.encode(run, source, segments, set(done))
-        if _stamps(plan.paths) != stamps:
+        if _stamps(plan.input.paths) != stamps:
             for number in segments.present():
                 segments.path(number).unlink()
             raise VidinterpError(f"{source.name} changed during the run; run it again once it is complete")
@@ -93,7 +94,7 @@ def run_resumably(run: Run, source: Source, encoders: Encoders) -> Report:
     return run.report(encoders.count)
 
 
-def _stamps(paths: Paths) -> list[tuple[int, int]]:
+def _stamps(paths: tuple[Path, ...]) -> list[tuple[int, int]]:
     return [(status.st_size, status.st_mtime_ns) for status in (path.stat() for path in paths)]
 
 

@@ -77,6 +77,8 @@ def _decide(pictures: Iterable[Picture], plan: FieldPlan, period: int, *, live: 
     for seen in measure(pictures, lambda: not live and STEPS[tracker.best].kind == WHOLE):
         tracker.add(seen.evidence, ease=seen.ease * price, is_whole=seen.cells is None)
         waiting.append(seen)
-        if len(waiting) >= ahead + batch:
+        if seen.cells is None:  # every path goes through this frame, so nothing later can change those before
+            yield from settle(0)
+        elif len(waiting) >= ahead + batch:
             yield from settle(ahead)
     yield from settle(0)

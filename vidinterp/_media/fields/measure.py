@@ -15,7 +15,7 @@ SMALLEST_SIDE = 16
 FLAG_EASE = 0.4  # of the price of a change, where the file's own flag changes
 CALM, LEAST_DOUBT = 48, 0.5  # frames, whole and unflagged, before spot checks begin; and the cost that ends them
 # One frame in eight meets every phase of a pulldown. After a doubt, all that is still held is measured.
-SPOT, HELD = 8, 24
+SPOT, HELD = 8, 16
 UNDECIDED = Choice(0, True)
 
 

@@ -8,22 +8,27 @@ from pathlib import Path
 import av
 from av.container import InputContainer
 
-from vidinterp._media.opening.source import LOCAL_ONLY, Paths, file_url, open_container
+from vidinterp._media.opening.input import Input
+from vidinterp._media.opening.source import LOCAL_ONLY, file_url, open_container
 
 SIGNATURE_TAG = "handler_name"  # the one free tag that MP4, QuickTime and Matroska all keep
 PREFIX = "vidinterp 1 "  # with the version of what follows
 SAMPLE_BYTES = 1 << 16
 
 
-def signature(paths: Paths) -> str:
+def signature(given: Input) -> str:
     """From each part's size, beginning and middle."""
     digest = hashlib.sha256()
-    for path in paths:
+    for path in given.paths:
         size = path.stat().st_size
         with path.open("rb") as file:
             digest.update(f"{size} ".encode() + file.read(SAMPLE_BYTES))
             file.seek(size // 2)
             digest.update(file.read(SAMPLE_BYTES))
+    if given.title:  # the same files hold the disc's other titles
+        digest.update(f"title {given.title.number}".encode())
+    if given.program is not None:
+        digest.update(f"programme {given.program}".encode())
     return PREFIX + digest.hexdigest()[:12]
 
 

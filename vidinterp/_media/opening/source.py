@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-import math
+import itertools
 import time
 import warnings
 from collections import deque
@@ -14,15 +14,17 @@ from typing import Any, Self
 import av
 from av.container import InputContainer
 from av.format import Flags as FormatFlags
-from av.stream import Disposition
 
 from vidinterp._errors import NotVideoError, UnreadableError, VidinterpError, reason
-from vidinterp._media.opening.joined_files import JoinedFiles
+from vidinterp._media.opening.choice import choose_programme, declared_size, main_video, streams_of
+from vidinterp._media.opening.extents import ExtentReader
+from vidinterp._media.opening.input import Input
+from vidinterp._media.opening.listing import programmes_in, unknown_streams
+from vidinterp._media.opening.moves import Joiner
 from vidinterp._media.opening.quirks import decoder_options, has_ruined_index
 from vidinterp._media.read_log import ReadLog
+from vidinterp._media.ticks import SECOND
 from vidinterp._picture.geometry import refuse_oversize
-
-Paths = tuple[Path, ...]  # one file, the parts of one video, or none for standard input
 
 MOST_FAILED_READS = 200
 # FFmpeg would draw a text file as video.
@@ -30,7 +32,9 @@ TEXT_FORMATS = {"tty", "bin", "adf", "idf", "xbin"}
 # Playlists may name other files but no URL, and a percent sign is not a frame number.
 LOCAL_ONLY = {"protocol_whitelist": "file,pipe", "pattern_type": "none"}
 WITHOUT_INDEX = {"seekable": "0"}  # a damaged index can make every read fail
-WHOLE_FILE = {"probesize": str(2**62), "analyzeduration": str(2**50), "fflags": "+nobuffer"}
+WHOLE_FILE = {"probesize": str(2**62), "analyzeduration": str(2**50), "fflags": "+nobuffer", "scan_all_pmts": "1"}
+GAINS_STREAMS, WATCH_STEP = {"mpegts", "mpeg", "dv", "flv", "avi"}, 100  # on a pipe, looked for every so many packets
+FIRST_SUBTITLE_ID = 0x20  # on a DVD
 
 # Options are given before the format is known, so most demuxers have no use for some.
 warnings.filterwarnings("ignore", ".*did not use these options", module=r"vidinterp\.")
@@ -49,63 +53,68 @@ def file_url(path: Path) -> str:
     return f"file:{path.absolute()}"
 
 
-def declared_size(video: av.VideoStream) -> tuple[int, int]:
-    return video.codec_context.width, video.codec_context.height
-
-
-def is_cover(stream: av.stream.Stream) -> bool:
-    return bool(stream.disposition & Disposition.attached_pic)
-
-
 class Source:
-    def __init__(self, container: InputContainer, name: str, paths: Paths = ()) -> None:
-        self.container, self.name, self.paths = container, name, paths
-        self.rereadable = bool(paths) and all(path.is_file() for path in paths)
+    """`streams` are those of the chosen programme, and only their packets are delivered."""
+
+    def __init__(self, container: InputContainer, name: str, given: Input | None = None) -> None:
+        self.container, self.name, self.input = container, name, given or Input()
+        self.rereadable = bool(self.input.paths) and all(path.is_file() for path in self.input.paths)
         self.format = container.format.name.partition(",")[0]
         self._peeked: deque[av.Packet[Any]] = deque()
         self._demuxing: Iterator[av.Packet[Any]] | None = None
         self._failed_reads = 0
         self._in_use = self.broke_off = False
         try:
-            self.video = self._find_video()
+            self._choose_streams()
         except BaseException:
             container.close()
             raise
 
     @classmethod
-    def open(cls, paths: Paths, *, every_track: bool = False) -> Self:
-        """`every_track` reads a DVD file through once, since its subtitles may first appear anywhere."""
-        name = str(paths[0]) if paths else "standard input"
+    def open(cls, given: Input, *, quick: bool = False) -> Self:
+        """A `quick` one may lack the streams that begin late, which take reading the whole file to find."""
+        whole = WHOLE_FILE if given.has_late_streams and not quick else {}
         try:
-            source = cls(_open_paths(paths, LOCAL_ONLY), name, paths)
-            if every_track and source.format == "mpeg" and source.rereadable:
+            source = cls(_open(given, LOCAL_ONLY | whole), given.name, given)
+            if source.format == "avi" and source.rereadable and has_ruined_index(source.container, given.size):
                 source.close()
-                source = cls(_open_paths(paths, LOCAL_ONLY | WHOLE_FILE), name, paths)
-            elif (
-                source.format == "avi"
-                and source.rereadable
-                and has_ruined_index(source.container, paths[0].stat().st_size)
-            ):
-                source.close()
-                source = cls(_open_paths(paths, LOCAL_ONLY | WITHOUT_INDEX), name, paths)
+                source = cls(_open(given, LOCAL_ONLY | WITHOUT_INDEX), given.name, given)
+            elif given.title and given.title.primer:
+                source.seek(byte=len(given.title.primer))
+            elif whole and not source.may_jump:  # the others go back to the start by themselves
+                source.seek(timestamp=source.video.start_time or 0)
         except (OSError, av.FFmpegError) as error:
-            raise _unreadable(paths, name, error) from error
+            raise _unreadable(given.paths, given.name, error) from error
         return source
 
-    def _find_video(self) -> av.VideoStream:
-        moving = [stream for stream in self.container.streams.video if not is_cover(stream)]
-        if self.format in TEXT_FORMATS or not moving:
-            holds = "sound only" if self.container.streams.audio else "no video"
-            raise NotVideoError(f"{self.name} holds {holds}; give a video file")
-        if not (decodable := [stream for stream in moving if stream.codec_context]):
-            raise VidinterpError(f"there is no decoder for the video in {self.name}; convert it to another codec")
-        video = max(decodable, key=lambda stream: (stream.frames != 1, math.prod(declared_size(stream))))
+    def _choose_streams(self) -> None:
+        container, given = self.container, self.input
+        if self.format in TEXT_FORMATS:
+            raise NotVideoError(f"{self.name} holds no video; give a video file")
+        self.programmes = programmes_in(container) if self.format == "mpegts" else []
+        self.programme = choose_programme(container, self.programmes, given.program, self.name)
+        delivered = streams_of(container, self.programme, self.programmes)
+        spare = {FIRST_SUBTITLE_ID + number for number in given.notes.spare_subtitles}
+        moved = {old for old, new in given.moves.items() if any(each.id == new for each in delivered)}
+        self.streams = [each for each in delivered if each.id not in spare | moved]
+        self._delivered = {each.index for each in delivered if each.id not in spare}
+        self._joiner = Joiner(given, delivered) if given.moves else None
+        listed = self.programme.streams if self.programme else []
+        self.video = video = main_video(self.streams, listed, self.name)
         refuse_oversize(self.name, *declared_size(video), "shrink it with another tool")
         # Frame threads lose frames at damaged packets, and slice threads conceal damage unrepeatably.
         independent = video.codec_context.codec.intra_only or video.codec_context.name == "ffv1"
         video.codec_context.thread_type, video.codec_context.thread_count = "SLICE", 0 if independent else 1
         video.codec_context.options = dict(decoder_options(video, self.peek()))
-        return video
+
+    @property
+    def sounds(self) -> list[av.AudioStream]:
+        return [each for each in self.streams if isinstance(each, av.AudioStream)]
+
+    @property
+    def duration(self) -> int:
+        """As declared, in ticks; 0 if unknown."""
+        return (self.input.title and self.input.title.length) or (self.container.duration or 0) * SECOND // av.time_base
 
     @property
     def may_jump(self) -> bool:
@@ -124,7 +133,7 @@ class Source:
     def _read(self) -> av.Packet[Any] | None:
         failures = 0
         while failures < MOST_FAILED_READS:
-            self._demuxing = self._demuxing or self.container.demux()
+            self._demuxing = self._demuxing or self._demux()
             try:
                 packet = next(self._demuxing)
             except (StopIteration, IndexError):  # PyAV's end, when a stream appeared mid-file
@@ -137,10 +146,17 @@ class Source:
                 self._demuxing, failures = None, failures + 1
                 self._failed_reads += failures == 1
                 continue
-            if packet.size:
-                return packet
+            return packet
         self._demuxing, self.broke_off = iter(()), self.broke_off or failures > 0
         return None
+
+    def _demux(self) -> Iterator[av.Packet[Any]]:
+        for packet in self.container.demux():
+            if packet.size and packet.stream_index in self._delivered:
+                if self._joiner:
+                    yield from self._joiner.joined(packet)
+                else:
+                    yield packet
 
     def peek(self) -> Iterator[av.Packet[Any]]:
         """Packets from the start, which `packets` will still deliver."""
@@ -150,14 +166,28 @@ class Source:
             yield packet
 
     def packets(self, log: ReadLog | None = None) -> Iterator[av.Packet[Any]]:
-        while True:
+        for count in itertools.count(1):
             packet = self._peeked.popleft() if self._peeked else self._read()
             while log and self._failed_reads:
                 self._failed_reads -= 1
                 log.damaged()
+            if log and self.format in GAINS_STREAMS and (packet is None or not (self.rereadable or count % WATCH_STEP)):
+                self._log_unknown_streams(log)
             if packet is None:
                 return
             yield packet
+
+    def _log_unknown_streams(self, log: ReadLog) -> None:
+        remedy = "keep the source" if self.rereadable else "save the input as a file, and convert that"
+        others = {
+            index
+            for each in programmes_in(self.container)
+            for index in each.streams
+            if self.programme and each.number != self.programme.number
+        }
+        for index, kind in unknown_streams(self.container).items():
+            if index not in others and not (kind == "subtitle" and self.input.notes.spare_subtitles):
+                log.lost(f"{kind} stream {index}, which began late,", remedy)
 
     def seek(self, *, byte: int | None = None, timestamp: int = 0) -> bool:
         """Go to a byte, or to a key frame at or before a video timestamp. False if that failed."""
@@ -193,14 +223,17 @@ class Source:
         self.close()
 
 
-def _open_paths(paths: Paths, options: dict[str, str]) -> InputContainer:
-    target = JoinedFiles(paths) if len(paths) > 1 else file_url(paths[0]) if paths else "pipe:0"
+def _open(given: Input, options: dict[str, str]) -> InputContainer:
+    if given.title:
+        return open_container(ExtentReader(given.extents, given.title.primer), format="mpeg", container_options=options)
+    paths = given.paths
+    target = ExtentReader(given.extents) if len(paths) > 1 else file_url(paths[0]) if paths else "pipe:0"
     return open_container(target, container_options=options)
 
 
-def _unreadable(paths: Paths, name: str, error: Exception) -> VidinterpError:
+def _unreadable(paths: tuple[Path, ...], name: str, error: Exception) -> VidinterpError:
     if paths and paths[0].is_dir():
-        return VidinterpError(f"{name} is a folder; give a file, or use `vidinterp batch`")
+        return VidinterpError(f"{name} is a folder with no DVD in it; give a file, or use `vidinterp batch`")
     if paths and not paths[0].exists():
         return VidinterpError(f"{name} does not exist; check the name")
     if isinstance(error, PermissionError):

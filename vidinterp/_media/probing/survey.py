@@ -18,6 +18,8 @@ from vidinterp._kernels.canvas import Plane
 from vidinterp._media.fields.judge import Verdict, verdict_on
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture, Siting, layout_of, luma_of
+from vidinterp._media.probing.inventory import Inventory
+from vidinterp._media.probing.matroska import crop_tags
 from vidinterp._media.probing.noise import noise_level
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.clock import FILM_FRAME
@@ -26,6 +28,7 @@ from vidinterp._media.tags import chroma_siting, flagged_order, has_side_data, o
 from vidinterp._media.ticks import SECOND, fraction, from_ticks
 from vidinterp._picture.geometry import Orientation
 from vidinterp._picture.layout import Layout
+from vidinterp._values import Crop
 
 BURST = 11  # two telecine cycles of differences
 BURSTS = 12
@@ -51,7 +54,10 @@ class Survey:
     has_alpha: bool
     is_television: bool  # by its codec
     has_one_shape: bool  # the container states it, whatever size the frames are
+    states_shape: bool
+    crop_tags: Crop
     has_captions: bool = False
+    inventory: Inventory = field(default_factory=Inventory)
     verdicts: list[Verdict] = field(default_factory=list)
     flagged_orders: Counter[str] = field(default_factory=Counter)
     noise_levels: list[float] = field(default_factory=list)
@@ -60,7 +66,8 @@ class Survey:
     lumas: list[Plane] = field(default_factory=list)  # a few, 8-bit, of the first picture's size
 
     @classmethod
-    def begin(cls, video: av.VideoStream, first: Picture) -> Survey:
+    def begin(cls, source: Source, first: Picture) -> Survey:
+        video = source.video
         siting, frame, stored = chroma_siting(video), first.frame, video.codec_context.format or first.frame.format
         return cls(
             layout=layout_of(frame, siting),
@@ -81,6 +88,8 @@ class Survey:
             or any(key.lower() == "alpha_mode" for key in video.metadata),
             is_television=video.codec_context.name in ("mpeg2video", "dvvideo"),
             has_one_shape=video.container.format.name.startswith("mov"),
+            states_shape=bool(fraction(video.sample_aspect_ratio) or fraction(video.codec_context.sample_aspect_ratio)),
+            crop_tags=crop_tags(source),
         )
 
     def add(self, burst: list[Picture]) -> None:
@@ -94,7 +103,7 @@ class Survey:
             self.noise_levels.append(noise)
         if len(flagged) > len(burst) / 2:
             self.flagged_orders[flagged_order(flagged[0])] += 1
-        self.has_captions |= has_side_data(frame, SideData.A53_CC)
+        self.has_captions |= has_side_data(frame, SideData.A53_CC) or has_side_data(burst[-1].frame, SideData.A53_CC)
         self.shapes[burst[0].pixel_aspect * layout.width / layout.height] += 1
         if layout.shapes[0] == self.layout.shapes[0]:
             self.lumas += [lumas[0].copy(), lumas[-1].copy()]
@@ -130,9 +139,8 @@ def survey(source: Source, start: int = 0, length: int | None = None) -> Survey:
         found = _from_start(source, islice(source.peek(), MOST_PACKETS), BURSTS // 2)
         source.video.codec_context.flush_buffers()
         return found
-    with Source.open(source.paths) as copy:
-        duration = (copy.container.duration or 0) * SECOND // av.time_base
-        size = sum(path.stat().st_size for path in source.paths)
+    with Source.open(source.input, quick=not source.input.moves) as copy:
+        duration, size = copy.duration, source.input.size
         by_byte = copy.seeks_by_byte
         short = size < 2_000_000 if by_byte else duration < READ_THROUGH
         frames = min(duration, READ_THROUGH) * min(round(fraction(copy.video.guessed_rate)), 60) // SECOND
@@ -160,7 +168,7 @@ def survey_first_picture(source: Source) -> Survey:
     first = next(_pictures(source, islice(source.packets(), MOST_PACKETS)), None)
     if not first:
         raise VidinterpError(f"no frame of {source.name} can be decoded; check that it plays")
-    found = Survey.begin(source.video, first)
+    found = Survey.begin(source, first)
     found.add([first])
     return found
 
@@ -181,7 +189,7 @@ def _from_start(source: Source, packets: Iterable[av.Packet[Any]], bursts: int, 
     for _ in range(bursts):
         if burst := list(islice(pictures, BURST + gap))[:BURST]:
             if not found:
-                found = Survey.begin(source.video, burst[0])
+                found = Survey.begin(source, burst[0])
                 near = [each.stated for each in burst if each.stated is not None]
                 found.first_time = min((time for time in near if abs(time - near[0]) < SECOND // 4), default=0)
             found.add(burst)

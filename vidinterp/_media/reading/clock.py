@@ -7,10 +7,9 @@ from itertools import pairwise
 
 from vidinterp._media.lookahead import Lookahead
 from vidinterp._media.picture import Picture
-from vidinterp._media.ticks import MILLISECOND, SECOND
+from vidinterp._media.ticks import MILLISECOND, NTSC_FIELD, SECOND
 
 LOOKAHEAD = 6  # frames
-NTSC_FIELD = SECOND * 1001 // 60_000
 FILM_FRAME = NTSC_FIELD * 5 // 2
 
 

@@ -12,7 +12,8 @@ import av
 from vidinterp._media.fields.judge import label
 from vidinterp._media.fields.timetable import FieldPlan
 from vidinterp._media.fields.undo import CONTEXT, undo_fields
-from vidinterp._media.opening.source import Source, is_cover
+from vidinterp._media.opening.choice import is_cover
+from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.clock import even_out_film, repair_times
@@ -36,6 +37,8 @@ class Reading:
     fields: FieldPlan
     first_picture: int  # its source time
     window: tuple[int, int]  # the neighbours that each picture gets, before and after
+    skipped: int = 0  # by --start
+    has_captions: bool = False  # then the video's packets are wanted as a track's are
 
     def new_log(self, *, strict: bool = False) -> ReadLog:
         return ReadLog(strict=strict, start=0 if self.cuts_start else None, end=self.end)
@@ -48,12 +51,13 @@ class Spliced(NamedTuple):
 
 def spliced(source: Source, reading: Reading, log: ReadLog) -> Iterator[Spliced]:
     """Every stream's packets, on the output's timeline."""
-    streams = source.container.streams
-    bases = {stream.index: fraction(stream.time_base) for stream in streams if not is_cover(stream)}
-    continuous = [source.video.index, *(stream.index for stream in streams.audio)]
+    bases = {stream.index: fraction(stream.time_base) for stream in source.streams if not is_cover(stream)}
+    continuous = [source.video.index, *(stream.index for stream in source.sounds)]
 
     def timed(packet: av.Packet[Any]) -> Timed:
         base, pts, dts = bases[packet.stream_index], packet.pts, packet.dts
+        if packet.is_discard and source.format == "mov" and (pts or 0) >= 0:
+            dts = None  # the run-up to an edit, whose times say nothing of the clock
         times = (None if stamp is None else to_ticks(stamp, base) for stamp in (dts, pts))
         return Timed(packet.stream_index, next(times), next(times), to_ticks(packet.duration or 0, base), packet)
 
@@ -73,7 +77,7 @@ def spliced(source: Source, reading: Reading, log: ReadLog) -> Iterator[Spliced]
         if reading.end is not None and now > reading.end + TRACK_LAG:
             return
         yield Spliced(packet, now)
-    declared = (source.container.duration or 0) * SECOND // av.time_base
+    declared = source.duration
     is_short = source.format in STATES_ITS_LENGTH and declared - reached > max(SECOND // 2, 3 * reading.period)
     if is_short and (reading.end is None or reached - reading.origin < reading.end):
         log.ended_early(reached, declared)
@@ -86,10 +90,10 @@ def read_pictures(
 
     def video_packets() -> Iterator[Spliced]:
         for each in spliced(source, reading, log):
-            if each.packet.stream_index != source.video.index:
-                if on_track:
-                    on_track(each.packet)
-            elif reading.end is None or each.now < reading.end + RUN_UP:
+            is_video = each.packet.stream_index == source.video.index
+            if on_track and (not is_video or reading.has_captions):
+                on_track(each.packet)
+            if is_video and (reading.end is None or each.now < reading.end + RUN_UP):
                 yield each
 
     packets = (

@@ -2,67 +2,136 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import av
 from av.container import OutputContainer
 from av.stream import AttachmentStream, Disposition
 
-from vidinterp._media.discs.dvd import Disc, is_dvd_subtitle
+from vidinterp._media.languages import language_code
+from vidinterp._media.opening.choice import declared_size, is_cover
 from vidinterp._media.opening.signature import SIGNATURE_TAG, signature
-from vidinterp._media.opening.source import Source, is_cover
+from vidinterp._media.opening.source import FIRST_SUBTITLE_ID, Source
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import Reading
+from vidinterp._media.ticks import from_ticks, to_ticks
 from vidinterp._media.tracks import metadata
+from vidinterp._media.tracks.canvas import View
+from vidinterp._media.tracks.captions import CaptionTrack
+from vidinterp._media.tracks.ledger import Ledger
 from vidinterp._media.tracks.routes import COVER_TYPES, Track, codec_name
+from vidinterp._media.tracks.sidecars import Sidecar
 from vidinterp._media.tracks.sound import SoundConversion, SoundCopy
 from vidinterp._media.tracks.subtitles import SubtitleTrack
 
 
+class Along(NamedTuple):
+    """What comes along with the picture."""
+
+    tracks: tuple[Track, ...]
+    view: View
+    date: str  # of filming, where the container does not have it
+
+
+class _Line(NamedTuple):
+    time: int
+    packet: av.Packet[Any]
+    track: SubtitleTrack
+
+
 class Carriers:
-    def __init__(self, source: Source, tracks: tuple[Track, ...], reading: Reading, log: ReadLog) -> None:
-        self._source, self._tracks, self._reading, self._log = source, tracks, reading, log
-        self._by_index: dict[int, SoundCopy | SoundConversion | SubtitleTrack] = {}
+    def __init__(self, source: Source, along: Along, reading: Reading, log: ReadLog) -> None:
+        self._source, self._along, self._reading, self._log = source, along, reading, log
+        self._by_index: dict[int, SoundCopy | SoundConversion | SubtitleTrack | CaptionTrack] = {}
+        self._ledgers: dict[int, Ledger] = {}
+        self._sidecars: dict[Path, Sidecar] = {}
+        self._lines: deque[_Line] = deque()
 
     def add_to(self, output: OutputContainer, video: av.stream.Stream) -> list[av.Packet[Any]]:
         """Add the streams, tags and chapters. Returns the packets that must follow the header."""
-        source, disc = self._source, Disc.beside(self._source.paths)
+        source, tracks = self._source, self._along.tracks
         output.metadata.update(metadata.tags(source.container.metadata))
-        output.set_chapters(metadata.chapters(source.container, disc.chapters, self._reading))
+        if self._along.date:
+            output.metadata["creation_time"] = self._along.date
+        output.set_chapters(metadata.chapters(source.container, source.input.notes.chapters, self._reading))
         _describe(video, source.video)
         if source.rereadable:
-            video.metadata[SIGNATURE_TAG] = signature(source.paths)
-        for track in self._tracks:
-            if track.action in ("copy", "convert"):
-                self._add_carrier(output, track, disc)
+            video.metadata[SIGNATURE_TAG] = signature(source.input)
+        for track in tracks:
+            if track.action == "captions":
+                self._by_index[track.stream] = CaptionTrack(
+                    source.video, output, track.encoder, self._reading.end, self._log
+                )
+            elif track.action in ("copy", "convert") and track.file:
+                self._add_sidecar(output, track, track.file)
+            elif track.action in ("copy", "convert"):
+                self._add_carrier(output, track)
+        self._lines = deque(sorted(self._lines, key=lambda line: line.time))
         # Last, because Matroska numbers its tracks before its attachments.
-        covers = (self._add_file(output, track) for track in self._tracks if track.action in ("cover", "attach"))
+        covers = (self._add_file(output, track) for track in tracks if track.action in ("cover", "attach"))
         return [cover for cover in covers if cover is not None]
 
     def carry(self, packet: av.Packet[Any]) -> Iterator[av.Packet[Any]]:
-        carrier = self._by_index.get(packet.stream_index)
-        return carrier.carry(packet) if carrier else iter(())
+        index = packet.stream_index
+        if index in self._ledgers:
+            self._ledgers[index].read(packet)
+        return self._counted(index, self._by_index[index].carry(packet)) if index in self._by_index else iter(())
+
+    def lines_until(self, time: int) -> Iterator[av.Packet[Any]]:
+        """Those of the subtitle files. Any that begin after the video has ended are left out, as a player does."""
+        while self._lines and self._lines[0].time <= time:
+            _, packet, track = self._lines.popleft()
+            yield from track.carry(packet)
 
     def flush(self) -> Iterator[av.Packet[Any]]:
-        for carrier in self._by_index.values():
-            yield from carrier.flush()
+        for index, carrier in self._by_index.items():
+            yield from self._counted(index, carrier.flush())
+        for ledger in self._ledgers.values():
+            ledger.close(self._log)
 
-    def _add_carrier(self, output: OutputContainer, track: Track, disc: Disc) -> None:
-        stream, end = self._source.container.streams[track.stream], self._reading.end
-        if not isinstance(stream, av.AudioStream):
-            self._by_index[track.stream] = SubtitleTrack(stream, output, track.encoder, end, self._log)
-        elif track.encoder:
-            self._by_index[track.stream] = SoundConversion(stream, output, track.encoder, end, self._log)
+    def _counted(self, index: int, packets: Iterator[av.Packet[Any]]) -> Iterator[av.Packet[Any]]:
+        for packet in packets:
+            if index in self._ledgers:
+                self._ledgers[index].written(packet)
+            yield packet
+
+    def _add_carrier(self, output: OutputContainer, track: Track) -> None:
+        stream, end, notes = self._source.container.streams[track.stream], self._reading.end, self._source.input.notes
+        if isinstance(stream, av.AudioStream):
+            sound = (
+                SoundConversion(stream, output, track, end, self._log)
+                if track.encoder
+                else SoundCopy(stream, output, self._log)
+            )
+            self._by_index[track.stream], self._ledgers[track.stream] = sound, Ledger(track.label, end)
+            language = notes.sound_languages.get(stream.id & 7)
         else:
-            self._by_index[track.stream] = SoundCopy(stream, output)
-        added = self._by_index[track.stream].stream
-        _describe(added, stream)
-        if language := disc.language(stream):
+            self._by_index[track.stream] = self._subtitles(stream, output, track)
+            language = notes.subtitle_languages.get(stream.id - FIRST_SUBTITLE_ID)
+        _describe(added := self._by_index[track.stream].stream, stream)
+        if language:
             added.metadata.setdefault("language", language)
-        if added.codec_context and is_dvd_subtitle(stream):
-            added.codec_context.extradata = disc.subtitle_header(stream, self._source)
+
+    def _add_sidecar(self, output: OutputContainer, track: Track, path: Path) -> None:
+        sidecar = self._sidecars[path] = self._sidecars.get(path) or Sidecar(path)
+        stream = sidecar.container.streams[track.stream]
+        subtitles = self._subtitles(stream, output, track)
+        subtitles.stream.disposition = sidecar.tags.disposition
+        if language := language_code(stream.language or "") or sidecar.tags.language:
+            subtitles.stream.metadata["language"] = language
+        for packet in sidecar.packets:
+            if packet.stream_index == track.stream and packet.pts is not None:
+                packet.pts -= from_ticks(self._reading.skipped, stream.time_base)
+                self._lines.append(_Line(to_ticks(packet.pts, stream.time_base), packet, subtitles))
+
+    def _subtitles(self, stream: av.stream.Stream, output: OutputContainer, track: Track) -> SubtitleTrack:
+        subtitles = SubtitleTrack(stream, output, track.encoder, self._reading.end, self._log)
+        subtitles.place(self._along.view, declared_size(self._source.video), self._source.input.notes.palette)
+        return subtitles
 
     def _add_file(self, output: OutputContainer, track: Track) -> av.Packet[Any] | None:
         stream = self._source.container.streams[track.stream]

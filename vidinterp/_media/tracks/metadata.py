@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +11,7 @@ from av.container import InputContainer
 
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.ticks import from_ticks, to_ticks
+from vidinterp._media.tracks.legacy_text import legacy_text
 
 # These describe the old encoding.
 STALE = re.compile(
@@ -21,13 +22,6 @@ STALE = re.compile(
 CHAPTER_TIME_BASE = Fraction(1, 1000)
 
 
-def legacy_text(raw: bytes) -> str:
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace")
-
-
 def tags(metadata: Mapping[str, str]) -> dict[str, str]:
     def mended(text: str) -> str:
         return legacy_text(text.encode(errors="surrogateescape"))
@@ -35,7 +29,7 @@ def tags(metadata: Mapping[str, str]) -> dict[str, str]:
     return {mended(key): mended(value) for key, value in metadata.items() if not STALE.fullmatch(key)}
 
 
-def chapters(container: InputContainer, on_disc: list[tuple[int, int]], reading: Reading) -> list[Any]:
+def chapters(container: InputContainer, on_disc: Sequence[tuple[int, int]], reading: Reading) -> list[Any]:
     """The container's own, or else the disc's, which are timed from the first picture."""
     stored = [
         (to_ticks(each["start"], each["time_base"]), to_ticks(each["end"], each["time_base"]), tags(each["metadata"]))

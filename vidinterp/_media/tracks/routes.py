@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import av
 
 from vidinterp._media.containers import MKV, RAW, Container
-from vidinterp._media.opening.source import Source, is_cover
+from vidinterp._media.opening.camcorders import is_dv_sound
+from vidinterp._media.opening.choice import is_cover
+from vidinterp._media.opening.source import Source
+from vidinterp._media.probing.inventory import SoundFormat
+from vidinterp._media.probing.survey import Survey
+from vidinterp._media.tracks.sidecars import Sidecar
 
 COVER_TYPES = {"mjpeg": "image/jpeg", "png": "image/png"}
 STYLED_TEXT = ("ass", "ssa")
+STATES_ITS_CHANNELS = ("ac3", "eac3", "mp2", "mp3", "dts")  # in every packet
+LOSSY_ENCODERS = ("aac", "libopus")
 DISC_NAVIGATION = "dvd_nav_packet"
 USE_MKV = "name the output .mkv to keep it"
 KEEP_SOURCE = "keep the source if you need it"
@@ -20,11 +29,13 @@ KEEP_SOURCE = "keep the source if you need it"
 class Track(NamedTuple):
     stream: int
     label: str
-    action: str  # copy, convert, cover, attach or drop
+    action: str  # copy, convert, captions, cover, attach or drop
     why: str = ""
     encoder: str = ""
     loss: str = ""  # what of it does not arrive
     mkv_keeps: bool = False  # whether Matroska would spare that loss
+    file: Path | None = None  # whose stream it is, if not the source's
+    sound: SoundFormat | None = None  # to convert to: the highest rate and the most channels that it ever has
 
 
 class _Route(NamedTuple):
@@ -34,25 +45,43 @@ class _Route(NamedTuple):
     loss: str = ""
 
 
-def plan_tracks(source: Source, container: Container, *, cut: bool) -> tuple[Track, ...]:
-    return tuple(_plan_tracks(source, container, cut))
+def plan_tracks(
+    source: Source, found: Survey, sidecars: Sequence[Sidecar], container: Container, *, cut: bool
+) -> tuple[Track, ...]:
+    tracks = []
+    for stream in source.streams:
+        if stream.index != source.video.index and not _is_bookkeeping(stream, source):
+            formats = found.inventory.formats_of(stream.index)
+            route = partial(_route, stream, cut=cut, changes=_changes(stream, formats, source))
+            highest = SoundFormat(*map(max, zip(*formats, strict=True))) if formats else None
+            tracks.append(_track(stream.index, _label(stream), route, container)._replace(sound=highest))
+    if found.has_captions:
+        tracks.append(_track(source.video.index, "the track of closed captions", _route_captions, container))
+    for sidecar in sidecars:
+        for stream in sidecar.container.streams:
+            label = f"{sidecar.path.name} ({sidecar.tags.language or stream.language or 'und'})"
+            tracks.append(_track(stream.index, label, partial(_route, stream), container)._replace(file=sidecar.path))
+    return tuple(tracks)
 
 
-def needs_mkv(source: Source, container: Container) -> bool:
-    """Whether Matroska would keep something that this container loses."""
-    return any(track.mkv_keeps for track in _plan_tracks(source, container, cut=False))
+def _track(index: int, label: str, route_in: Callable[[Container], _Route], container: Container) -> Track:
+    route = route_in(container)
+    mkv_keeps = _loses(route) and not _loses(route_in(MKV))
+    why = f"{route.why}, which loses {route.loss}" if route.loss else route.why
+    if _loses(route):
+        why += f"; {USE_MKV if mkv_keeps else KEEP_SOURCE}"
+    return Track(index, label, route.action, why, route.encoder, route.loss, mkv_keeps)
 
 
-def _plan_tracks(source: Source, container: Container, cut: bool) -> Iterator[Track]:
-    for stream in source.container.streams:
-        if stream.index == source.video.index or _is_bookkeeping(stream, source):
-            continue
-        route, in_mkv = (_route(stream, each, cut) for each in (container, MKV))
-        mkv_keeps = _loses(route) and not _loses(in_mkv)
-        why = f"{route.why}, which loses {route.loss}" if route.loss else route.why
-        if _loses(route):
-            why += f"; {USE_MKV if mkv_keeps else KEEP_SOURCE}"
-        yield Track(stream.index, _label(stream), route.action, why, route.encoder, route.loss, mkv_keeps)
+def _changes(stream: av.stream.Stream, formats: set[SoundFormat], source: Source) -> bool:
+    """In a way that a copy would not survive: its container would describe only the start."""
+    if not isinstance(stream, av.AudioStream) or not stream.codec_context:
+        return False
+    if is_dv_sound(stream) and not source.rereadable:
+        return True
+    if formats:
+        formats = formats | {SoundFormat(stream.codec_context.sample_rate, stream.codec_context.layout.nb_channels)}
+    return len({each.rate for each in formats} if codec_name(stream) in STATES_ITS_CHANNELS else formats) > 1
 
 
 def _loses(route: _Route) -> bool:
@@ -82,7 +111,7 @@ def _is_hint(stream: av.stream.Stream) -> bool:
     return "hint" in stream.metadata.get("handler_name", "").lower()
 
 
-def _route(stream: av.stream.Stream, container: Container, cut: bool) -> _Route:
+def _route(stream: av.stream.Stream, container: Container, cut: bool = False, changes: bool = False) -> _Route:
     if container == RAW:
         return _Route("drop", "Y4M holds only the picture")
     if is_cover(stream) and container.has_cover and codec_name(stream) in COVER_TYPES:
@@ -90,7 +119,7 @@ def _route(stream: av.stream.Stream, container: Container, cut: bool) -> _Route:
     if stream.type == "attachment" and container.has_attachments:
         return _Route("attach", "the container holds attachments")
     if isinstance(stream, av.AudioStream):
-        return _route_sound(stream, container, cut)
+        return _route_sound(stream, container, cut, changes)
     if stream.type == "subtitle" and stream.codec_context:
         return _route_subtitles(stream, container)
     if stream.type == "video" and not is_cover(stream):
@@ -98,17 +127,25 @@ def _route(stream: av.stream.Stream, container: Container, cut: bool) -> _Route:
     return _Route("drop", f"{container.muxer} cannot hold it")
 
 
-def _route_sound(stream: av.AudioStream, container: Container, cut: bool) -> _Route:
+def _route_sound(stream: av.AudioStream, container: Container, cut: bool, changes: bool) -> _Route:
     decoder = stream.codec_context
     if not decoder or not decoder.sample_rate or not decoder.layout.nb_channels:
         return _Route("drop", "it is empty or has no decoder")
     playable = codec_name(stream) in container.sound and _copies(stream, container)
-    if playable and not cut:
+    if playable and not cut and not changes:
         return _Route("copy", f"players know it in {container.muxer}")
-    lossless = decoder.codec.lossless and not decoder.codec.lossy
+    lossless = (decoder.codec.lossless and not decoder.codec.lossy) or codec_name(stream) == "dts"
     encoder = (lossless and container.lossless_encoder) or container.sound_encoder
-    why = "a copy cannot be cut at the exact sample" if playable else f"few players know it in {container.muxer}"
-    return _Route("convert", why, encoder)
+    why = f"few players know it in {container.muxer}"
+    if playable:
+        why = "its rate or channels change" if changes else "a copy cannot be cut at the exact sample"
+    return _Route("convert", why, encoder, "some of its quality" if lossless and encoder in LOSSY_ENCODERS else "")
+
+
+def _route_captions(container: Container) -> _Route:
+    if not container.text_encoder:
+        return _Route("drop", f"{container.muxer} cannot hold it")
+    return _Route("captions", "they are inside the picture, which is coded anew", container.text_encoder)
 
 
 def _route_subtitles(stream: av.stream.Stream, container: Container) -> _Route:

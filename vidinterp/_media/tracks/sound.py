@@ -12,20 +12,25 @@ import numpy as np
 from av.container import OutputContainer
 
 from vidinterp._kernels.canvas import Array
+from vidinterp._media.opening.camcorders import dv_rate, is_dv_sound
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import fraction, from_ticks, to_ticks
+from vidinterp._media.tracks.routes import LOSSY_ENCODERS, Track, codec_name
 
 LAYOUTS = ("mono", "stereo", "3.0", "4.0", "5.0", "5.1", "7.1", "7.1")  # by channels; those AAC has names for
 COMMON_RATES = (32_000, 44_100, 48_000)
 BITS_A_CHANNEL = 96_000
 DRIFT, GAP = 0.02, 0.25  # seconds out of step that are mended: once they last, and at once
 JITTER_FRAMES = 8
+ADTS_FORMAT = 0x3DC0  # the rate and the channels, in a packet's first four bytes
+DOWNMIX_GAIN = 1 / (1 + 2**0.5)  # the resampler adds floats without regard to clipping
 
 
 class SoundCopy:
     """Packets keep their times. Only those that the container would refuse are moved or dropped."""
 
-    def __init__(self, source: av.AudioStream, output: OutputContainer) -> None:
+    def __init__(self, source: av.AudioStream, output: OutputContainer, log: ReadLog) -> None:
+        self._log, self._is_aac, self._adts_format = log, codec_name(source) == "aac", 0
         self.stream = output.add_stream_from_template(source)
         self._time_base = fraction(source.time_base)
         self._least_step = max(1, round(Fraction(1, 1000) / self._time_base))
@@ -36,6 +41,10 @@ class SoundCopy:
         time, duration = packet.dts if packet.pts is None else packet.pts, packet.duration or 0
         if time is None:
             time = self._end
+        if packet.is_discard and self._end > 0:
+            return  # around an edit
+        if self._is_aac:
+            self._watch_format(packet)
         if self._last is not None and time <= self._last:
             if (self._end - time) * self._time_base > DRIFT + duration * self._time_base:
                 return  # an overlap; playing both would leave the sound late
@@ -48,16 +57,26 @@ class SoundCopy:
     def flush(self) -> Iterator[av.Packet[Any]]:
         return iter(())
 
+    def _watch_format(self, packet: av.Packet[Any]) -> None:
+        """On a pipe nobody could see a change coming, and the output describes only the first format."""
+        header = int.from_bytes(memoryview(packet)[:4])
+        if header >> 20 == 0xFFF and (stated := header & ADTS_FORMAT) != self._adts_format:
+            if self._adts_format:
+                self._log.lost("AAC sound whose format changes", "save the input as a file, and convert that")
+            self._adts_format = stated
+
 
 class SoundConversion:
     """Encoded sound has no gaps, so silence is added and overlap removed to follow the source's clock."""
 
     def __init__(
-        self, source: av.AudioStream, output: OutputContainer, encoder: str, end: int | None, log: ReadLog
+        self, source: av.AudioStream, output: OutputContainer, track: Track, end: int | None, log: ReadLog
     ) -> None:
+        encoder, self._is_dv = track.encoder, is_dv_sound(source)
         self._decoder, self._time_base, self._log = source.codec_context, fraction(source.time_base), log
-        lossy = encoder in ("aac", "libopus")
-        rate, channels = self._decoder.sample_rate, min(self._decoder.layout.nb_channels, len(LAYOUTS))
+        lossy = encoder in LOSSY_ENCODERS
+        rate, channels = track.sound or (self._decoder.sample_rate, self._decoder.layout.nb_channels)
+        channels = self._channels = min(channels, len(LAYOUTS))
         self._rate = rate if not lossy or (encoder == "aac" and rate in COMMON_RATES) else COMMON_RATES[-1]
         self._layout = "quad" if channels == 4 and encoder != "aac" else LAYOUTS[channels - 1]
         stream = output.add_stream(encoder, self._rate, layout=self._layout)
@@ -72,6 +91,7 @@ class SoundConversion:
             stream.codec_context.format = "s32"
         self._end = None if end is None else from_ticks(end, self._sample)
         self._resampler, self._input = av.AudioResampler(), ("", "", 0)
+        self._gain = 1.0
         self._position: int | None = None  # where the next decoded sample belongs
         self._written = 0  # where the next encoded sample goes
         self._errors: deque[int] = deque(maxlen=JITTER_FRAMES)
@@ -83,9 +103,12 @@ class SoundConversion:
             self._log.damaged()
             return
         for frame in frames:
+            if self._is_dv and packet:
+                frame.sample_rate = dv_rate(packet)
             if (kind := (frame.format.name, frame.layout.name, frame.sample_rate)) != self._input:
                 yield from self._resample(None)
                 self._resampler, self._input = av.AudioResampler("fltp", self._layout, self._rate), kind
+                self._gain = DOWNMIX_GAIN if frame.layout.nb_channels > max(self._channels, 2) else 1
             if frame.pts is not None:
                 yield from self._keep_step(from_ticks(to_ticks(frame.pts, self._time_base), self._sample))
             frame.pts = None
@@ -119,7 +142,7 @@ class SoundConversion:
             self._log.damaged()
             return
         for each in resampled:
-            yield from self._encode(each.to_ndarray())
+            yield from self._encode(each.to_ndarray() * np.float32(self._gain))
 
     def _encode(self, samples: Array) -> Iterator[av.Packet[Any]]:
         start = self._position or 0

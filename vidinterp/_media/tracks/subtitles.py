@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import av
@@ -11,7 +14,8 @@ from av.subtitles.codeccontext import SubtitleCodecContext
 
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import fraction, from_ticks
-from vidinterp._media.tracks.metadata import legacy_text
+from vidinterp._media.tracks.canvas import DvbMover, View, moved_dvd
+from vidinterp._media.tracks.legacy_text import legacy_text
 from vidinterp._media.tracks.routes import codec_name
 
 
@@ -27,6 +31,7 @@ class SubtitleTrack:
         self._is_bare_text = codec_name(source) != "mov_text"
         self._encoder: SubtitleCodecContext | None = None
         self._last = 0
+        self._move: Callable[[bytes], bytes] | None = None
         # MP4 shows one line at a time, and refuses two that start together.
         self._least_step = int(encoder == "mov_text") * max(1, round(1 / self._time_base / 1000))
         if not encoder:
@@ -38,13 +43,32 @@ class SubtitleTrack:
         self._encoder = self.stream.codec_context
         self._encoder.subtitle_header = self._decoder.subtitle_header
 
+    def place(self, view: View, size: tuple[int, int], palette: Sequence[str]) -> None:
+        """For picture subtitles. `size` and `palette` serve where those of a DVD state none of their own."""
+        context, name = self.stream.codec_context, codec_name(self.stream)
+        if name == "dvb_subtitle" and view != View():
+            self._move = DvbMover(view)
+        if name != "dvd_subtitle" or not context:
+            return
+        header = (context.extradata or b"").rstrip(b"\0")
+        if stated := re.search(rb"^size: *(\d+)x(\d+)\r?\n?", header, re.MULTILINE):
+            size, header = (int(stated[1]), int(stated[2])), header.replace(stated[0], b"")
+        if b"palette:" not in header and palette:
+            header += f"palette: {', '.join(palette)}\n".encode()
+        context.extradata = "size: {}x{}\n".format(*view.size(size)).encode() + header
+        if view != View():
+            self._move = partial(moved_dvd, view=view, canvas=size)
+
     def carry(self, packet: av.Packet[Any]) -> Iterator[av.Packet[Any]]:
-        if packet.pts is None or (self._end is not None and packet.pts >= self._end):
+        if packet.pts is None:
+            self._log.lost("a subtitle with no time", "keep the source")
+            return
+        if self._end is not None and packet.pts >= self._end:
             return
         stop = packet.pts + (packet.duration or 0)
         if packet.pts < 0 and stop <= 0:
             return
-        line = self._converted(packet) if self._encoder else packet
+        line = self._converted(packet) if self._encoder else self._moved(packet)
         if line is not None:
             line.pts = line.dts = max(packet.pts, self._last)
             line.duration = max(0, (stop if self._end is None else min(stop, self._end)) - line.pts)
@@ -54,6 +78,13 @@ class SubtitleTrack:
 
     def flush(self) -> Iterator[av.Packet[Any]]:
         return iter(())
+
+    def _moved(self, packet: av.Packet[Any]) -> av.Packet[Any]:
+        try:
+            return av.Packet(self._move(bytes(packet))) if self._move else packet
+        except (ValueError, struct.error):
+            self._log.damaged()
+            return packet
 
     def _converted(self, packet: av.Packet[Any]) -> av.Packet[Any] | None:
         assert self._encoder

@@ -9,6 +9,7 @@ import os
 import platform
 import secrets
 import sys
+import time
 import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -69,12 +70,15 @@ class Destination:
         with contextlib.suppress(OSError):
             self.temporary.unlink()
 
-    def publish(self) -> list[str]:
-        """Returns a warning if the name was taken meanwhile and another had to do."""
+    def publish(self, modified: int | None = None) -> list[str]:
+        """Returns a warning if the name was taken meanwhile and another had to do. `modified` is in nanoseconds."""
         wanted = self.output
         with writing(wanted):
             with self.temporary.open("rb+") as file:
                 os.fsync(file.fileno())
+            if modified is not None:
+                with contextlib.suppress(OSError):  # some network shares refuse
+                    os.utime(self.temporary, ns=(time.time_ns(), modified))
             for number in itertools.count(2):
                 if self._overwrite or not self._target.exists():
                     break

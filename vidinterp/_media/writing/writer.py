@@ -10,7 +10,9 @@ from typing import Any
 import av
 
 from vidinterp._media.containers import RAW, Container
-from vidinterp._media.opening.source import file_url, is_cover, open_container
+from vidinterp._media.opening.choice import is_cover
+from vidinterp._media.opening.source import file_url, open_container
+from vidinterp._media.ticks import to_ticks
 from vidinterp._media.tracks.carriers import Carriers
 from vidinterp._media.writing.codecs import Codec, Encoding
 from vidinterp._media.writing.encoder import Finished, VideoEncoder
@@ -55,6 +57,9 @@ class Writer:
                 if self._last_decode_time is not None:
                     packet.dts = max(packet.dts, self._last_decode_time + 1)
                 self._last_decode_time = packet.dts
+            if self._carriers:
+                end = to_ticks((packet.pts or 0) + (packet.duration or 0), self._time_base)
+                self._output.mux(list(self._carriers.lines_until(end)))
             packet.stream, packet.time_base = self._video, self._time_base
             self._output.mux_one(packet)
 

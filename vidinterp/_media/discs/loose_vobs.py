@@ -1,0 +1,52 @@
+"""VOB files given by themselves. They are read in the order stored, with what their title set's IFO says."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from dataclasses import replace
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+from vidinterp._media.discs.ifo import LARGEST, BadIfo, TitleSet
+from vidinterp._media.opening.input import Notes
+
+TITLE_PART = re.compile(r"(VTS_\d\d)_([0-9])\.VOB", re.IGNORECASE)
+
+
+def notes_beside(paths: tuple[Path, ...]) -> Notes:
+    """Empty where there is no readable IFO or BUP."""
+    if not (part := TITLE_PART.fullmatch(paths[0].name)):
+        return Notes()
+    for suffix in ("IFO", "BUP"):
+        with contextlib.suppress(StopIteration, OSError, BadIfo):
+            wanted = f"{part[1]}_0.{suffix}".upper()
+            with next(each for each in paths[0].parent.iterdir() if each.name.upper() == wanted).open("rb") as file:
+                tables = TitleSet(file.read(LARGEST))
+            is_whole = paths == title_parts(paths[0]) and part[2] != "0"  # chapters are counted from the start
+            notes = replace(tables.notes(tables.chain(1)), spare_subtitles=frozenset())
+            return replace(notes, chapters=_chapters(tables)) if is_whole else notes
+    return Notes()
+
+
+def _chapters(tables: TitleSet) -> tuple[tuple[int, int], ...]:
+    """The cells of all the chains, laid end to end by sector."""
+    cells = [cell for number in range(tables.chain_count) for cell in tables.chain(number + 1).cells]
+    lengths, openings = {cell.first: cell.length for cell in cells}, {cell.first for cell in cells if cell.program}
+    sectors = sorted(lengths)
+    *starts, end = accumulate((lengths[sector] for sector in sectors), initial=0)
+    marks = [start for sector, start in zip(sectors, starts, strict=True) if sector in openings]
+    return tuple(pairwise([*marks, end])) if len(marks) > 1 else ()
+
+
+def title_parts(path: Path) -> tuple[Path, ...]:
+    """All the numbered VOBs of the title that `path` belongs to, in order. Part 0 is a menu."""
+
+    def title(each: Path) -> str | None:
+        part = TITLE_PART.fullmatch(each.name)
+        return part[1].upper() if part and part[2] != "0" else None
+
+    if not title(path):
+        return (path,)
+    siblings = (each for each in path.parent.iterdir() if title(each) == title(path))
+    return tuple(sorted(siblings, key=lambda each: each.name.upper()))

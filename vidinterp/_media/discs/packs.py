@@ -1,0 +1,79 @@
+"""What must be known of a title's sectors before a demuxer reads them."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Collection, Iterator, Sequence
+
+from vidinterp._errors import VidinterpError
+from vidinterp._media.discs.files import SECTOR
+from vidinterp._media.discs.ifo import Cell
+from vidinterp._media.opening.extents import Extent, ExtentReader
+from vidinterp._media.opening.source import FIRST_SUBTITLE_ID
+
+PACK, PRIVATE, NAVIGATION = b"\0\0\1\xba", 0xBD, b"\0\0\1\xbf"
+SUBTITLE_IDS = range(FIRST_SUBTITLE_ID, FIRST_SUBTITLE_ID + 32)
+SEARCH_INFORMATION = 0x407  # where a navigation pack says which cell it is in
+INTERLEAVED = 1 << 14
+SAMPLES, SAMPLE_SECTORS = 24, 512  # a title smaller than all the samples is seen whole
+PRIMER_PACKS = 6  # of a sound stream, from which the demuxer learns its format
+
+
+def sectors_of(cell: Cell, vobs: ExtentReader) -> Iterator[tuple[int, int]]:
+    """Runs, as first sector and count. An interleaved cell shares its range with other angles or versions."""
+    sector = cell.first
+    while cell.is_interleaved and sector <= cell.last:
+        pack = vobs.read_at(sector * SECTOR, SECTOR)
+        if len(pack) < SECTOR or pack[0x400:0x404] != NAVIGATION:
+            break
+        rest, vob, number, flags, rest_of_unit = struct.unpack_from(">8xI12xHxB4xHI", pack, SEARCH_INFORMATION)
+        count = min(1 + max(rest, rest_of_unit if flags & INTERLEAVED else 0), cell.last + 1 - sector)
+        if (vob, number) == cell.identity:
+            yield sector, count
+        sector += count
+    if sector <= cell.last:
+        yield sector, cell.last + 1 - sector
+
+
+def _sampled_packs(extents: Sequence[Extent]) -> Iterator[tuple[int, bytes, int]]:
+    """Each with its sector, and where in it its packet begins."""
+    total = sum(each.size for each in extents) // SECTOR
+    with ExtentReader(extents) as file:
+        for first in range(0, total, max(SAMPLE_SECTORS, total // SAMPLES)):
+            data = file.read_at(first * SECTOR, SAMPLE_SECTORS * SECTOR)
+            for index in range(len(data) // SECTOR):
+                pack = data[index * SECTOR : (index + 1) * SECTOR]
+                start = 14 + (pack[13] & 7)
+                is_mpeg_2 = pack.startswith(PACK) and pack[4] >> 6 == 1 and pack[start : start + 3] == b"\0\0\1"
+                if is_mpeg_2 and (pack[start + 3] == PRIVATE or 0xC0 <= pack[start + 3] < 0xF0):
+                    yield first + index, pack, start
+
+
+def refuse_encrypted(extents: Sequence[Extent], name: str) -> None:
+    """A stray pack may be damaged. On an encrypted disc, many say that they are scrambled."""
+    scrambled = [bool(pack[start + 6] & 0x30) for _, pack, start in _sampled_packs(extents)]
+    if sum(scrambled) > max(1, len(scrambled) // 50):
+        raise VidinterpError(f"{name} is encrypted (CSS), and vidinterp decrypts nothing; give an unencrypted copy")
+
+
+def primer_for(extents: Sequence[Extent], subtitles: Collection[int]) -> bytes:
+    """Packs for the sound that begins late, and for the subtitles, whether sampled or only declared."""
+    late, early, seen = dict[int, list[bytes]](), set[int](), set[int]()
+    for sector, pack, start in _sampled_packs(extents):
+        code = pack[start + 3]
+        stream = pack[min(start + 9 + pack[start + 8], SECTOR - 1)] if code == PRIVATE else 0x100 + code
+        seen.add(stream)
+        if sector < SAMPLE_SECTORS // 2:
+            early.add(stream)
+        elif stream not in early and stream not in SUBTITLE_IDS and code < 0xE0:
+            late.setdefault(stream, []).append(pack[: start + 7] + b"\0" + pack[start + 8 :])  # without its time
+    is_all_seen = sum(each.size for each in extents) <= SAMPLES * SAMPLE_SECTORS * SECTOR
+    declared = set() if is_all_seen else {FIRST_SUBTITLE_ID + number for number in subtitles}
+    empty = (_empty_pack(stream) for stream in sorted(declared | seen.intersection(SUBTITLE_IDS)))
+    return b"".join([*(pack for packs in late.values() for pack in packs[:PRIMER_PACKS]), *empty])
+
+
+def _empty_pack(stream: int) -> bytes:
+    opening = PACK + bytes.fromhex("44000400040101 89c3f8") + bytes([0, 0, 1, PRIVATE, 0, 4, 0x81, 0, 0, stream])
+    padding = SECTOR - len(opening) - 6
+    return opening + b"\0\0\1\xbe" + struct.pack(">H", padding) + b"\xff" * padding

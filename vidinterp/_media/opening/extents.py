@@ -1,0 +1,77 @@
+"""Pieces of files read as one: the numbered VOBs of a title set, or the cells of a title inside an image."""
+
+from __future__ import annotations
+
+import bisect
+import io
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+
+class Extent(NamedTuple):
+    path: Path
+    start: int
+    size: int
+
+    @classmethod
+    def whole(cls, path: Path) -> Extent:
+        return cls(path, 0, path.stat().st_size)
+
+
+def part_of(extents: Sequence[Extent], start: int, size: int) -> list[Extent]:
+    """Those bytes of the extents laid end to end, as far as they go."""
+    parts = []
+    for path, own_start, own_size in extents:
+        first, end = max(start, 0), min(start + size, own_size)
+        if first < end:
+            parts.append(Extent(path, own_start + first, end - first))
+        start -= own_size
+    return parts
+
+
+class ExtentReader(io.RawIOBase):
+    def __init__(self, extents: Sequence[Extent], prefix: bytes = b"") -> None:
+        self._files: dict[Path, io.FileIO] = {}
+        for path in {extent.path for extent in extents}:
+            self._files[path] = path.open("rb", buffering=0)
+        self._extents, self._prefix, self._position = extents, prefix, 0
+        self._starts = list(itertools.accumulate((extent.size for extent in extents), initial=len(prefix)))
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._position = max(0, offset + (0, self._position, self._starts[-1])[whence])
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        index = bisect.bisect_right(self._starts, self._position) - 1
+        if index == len(self._extents):
+            return 0
+        view = memoryview(buffer)[: self._starts[index + 1] - self._position]
+        if index < 0:
+            view[:] = self._prefix[self._position :][: (count := len(view))]
+        else:
+            path, start, _ = self._extents[index]
+            self._files[path].seek(start + self._position - self._starts[index])
+            count = self._files[path].readinto(view)
+        self._position += count
+        return count
+
+    def read_at(self, start: int, size: int) -> bytes:
+        """Fewer bytes only at the end."""
+        self.seek(start)
+        data = b""
+        while len(data) < size and (more := self.read(size - len(data))):
+            data += more
+        return data
+
+    def close(self) -> None:
+        for file in self._files.values():
+            file.close()
+        super().close()

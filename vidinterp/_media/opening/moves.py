@@ -1,0 +1,111 @@
+"""Streams that go on under another PID, found in one pass and joined in every later one."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import av
+from av.stream import Stream
+
+from vidinterp._media.opening.input import Input, Straggler
+
+PAUSE = 30  # packets of other streams, after which a stream has stopped
+MOST_HELD = 4  # packets that the demuxer and its parser keep back
+
+
+@dataclass
+class _Run:
+    """A stream's packets between two pauses, counted among all packets."""
+
+    stream: Stream
+    first: int
+    last: int
+    count: int = 0
+    head: list[Straggler] = field(default_factory=list)
+
+    @property
+    def start(self) -> int:
+        """The position of its first packet that was not held back."""
+        return max(each.position or 0 for each in self.head)
+
+
+class MoveFinder:
+    def __init__(self) -> None:
+        self._runs: defaultdict[int, list[_Run]] = defaultdict(list)
+        self._count = 0
+
+    def add(self, packet: av.Packet[Any]) -> None:
+        runs, self._count = self._runs[packet.stream_index], self._count + 1
+        if not runs or self._count - runs[-1].last > PAUSE:
+            runs.append(_Run(packet.stream, self._count, self._count))
+        run = runs[-1]
+        run.last, run.count = self._count, run.count + 1
+        if run.count <= MOST_HELD and packet.stream.type != "subtitle":
+            run.head.append(_copy(packet))
+
+    def moves(
+        self, streams: Sequence[Stream], video: Stream
+    ) -> tuple[dict[int, int], dict[tuple[int, int], list[Straggler]]]:
+        """As `Input` keeps them."""
+        chains = [[video]]
+        others = (
+            each for each in streams if each is not video and each.type in ("video", "audio") and self._runs[each.index]
+        )
+        for stream in sorted(others, key=lambda each: self._runs[each.index][0].first):
+            chain = next((each for each in chains if all(self._take_turns(stream, member) for member in each)), None)
+            if chain:
+                chain.append(stream)
+            else:
+                chains.append([stream])
+        moves, stragglers = dict[int, int](), defaultdict[tuple[int, int], list[Straggler]](list)
+        for chain in (each for each in chains if len(each) > 1):
+            moves |= {member.id: chain[0].id for member in chain[1:]}
+            runs = sorted((run for member in chain for run in self._runs[member.index]), key=lambda run: run.first)
+            for index, run in enumerate(runs):
+                position = 0
+                for packet in run.head:
+                    position = position if packet.position is None else packet.position
+                    own_last = max((each.first for each in runs[:index] if each.stream is run.stream), default=None)
+                    after = (each for each in runs[:index] if own_last is not None and each.first > own_last)
+                    if overtaker := next((each for each in after if each.start > position), None):
+                        stragglers[overtaker.stream.id, overtaker.head[0].position or 0].append(packet)
+        return moves, dict(stragglers)
+
+    def _take_turns(self, stream: Stream, other: Stream) -> bool:
+        """Of one kind, and never sent at the same time."""
+        if not (stream.codec_context and other.codec_context) or stream.codec_context.name != other.codec_context.name:
+            return False
+        if stream.language and other.language and stream.language != other.language:
+            return False
+        own, its = ([run for run in self._runs[each.index] if run.count > MOST_HELD] for each in (stream, other))
+        overlaps = (min(a.last, b.last) - max(a.first, b.first) for a in own for b in its)
+        return bool(own and its) and all(overlap < PAUSE // 2 for overlap in overlaps)
+
+
+def _copy(packet: av.Packet[Any]) -> Straggler:
+    times = packet.pts, packet.dts, packet.duration
+    return Straggler(packet.stream.id, packet.pos, bytes(packet), *times, packet.is_keyframe)
+
+
+class Joiner:
+    def __init__(self, given: Input, streams: Sequence[Stream]) -> None:
+        self._by_id, self._given = {each.id: each for each in streams}, given
+        self._late = {each[:3] for group in given.stragglers.values() for each in group}
+        self._late_places = {each[:2] for each in self._late}
+
+    def joined(self, packet: av.Packet[Any]) -> Iterator[av.Packet[Any]]:
+        place = packet.stream.id, packet.pos
+        if place in self._late_places and (*place, bytes(packet)) in self._late:
+            return
+        stream = self._by_id.get(self._given.moves.get(place[0], -1), packet.stream)
+        for each in self._given.stragglers.get((place[0], place[1] or 0), ()) if place[1] is not None else ():
+            straggler: av.Packet[Any] = av.Packet(len(each.data))
+            straggler.update(each.data)
+            straggler.pts, straggler.dts, straggler.duration, straggler.is_keyframe = each[3:]
+            straggler.stream, straggler.time_base = stream, packet.time_base
+            yield straggler
+        packet.stream = stream
+        yield packet

@@ -1,0 +1,75 @@
+"""From the name that a user gave to what is read: a file, the parts of a video, or a title of a disc."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from vidinterp._errors import OptionError, VidinterpError
+from vidinterp._media.discs.disc import Disc, Listed
+from vidinterp._media.discs.files import find_disc
+from vidinterp._media.discs.loose_vobs import notes_beside, title_parts
+from vidinterp._media.discs.packs import refuse_encrypted
+from vidinterp._media.opening.camcorders import moi_notes
+from vidinterp._media.opening.input import Input
+from vidinterp._media.tracks.sidecars import find_sidecars
+from vidinterp._options import STANDARD_STREAM, Options
+from vidinterp._planning.decisions import Decision
+
+
+class Located(NamedTuple):
+    input: Input
+    stem: str  # of an output that the user did not name
+    decisions: tuple[Decision, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def locate(path: Path, options: Options) -> Located:
+    if options.title == "all":
+        raise OptionError("--title all makes a file for each title; use it with `vidinterp batch`")
+    if path != STANDARD_STREAM and (files := find_disc(path)):
+        disc = Disc(files)
+        return title_of(disc, disc.choose(options.title), options)
+    if options.title:
+        raise VidinterpError(f"{path} is no DVD image or folder, so it has no titles; leave out --title")
+    if path == STANDARD_STREAM:
+        return Located(_with_choices(Input(), "", options), "")
+    located = files_of((path,), options)
+    if path.is_file() and len(title_parts(path)) > 1:
+        return located._replace(warnings=("this is one part of a DVD title; give its folder to convert it whole",))
+    return located
+
+
+def files_of(paths: tuple[Path, ...], options: Options) -> Located:
+    first, given = paths[0], Input(paths)
+    if first.suffix.lower() == ".vob" and all(path.is_file() for path in paths):
+        refuse_encrypted(given.extents, str(first))
+    notes = notes_beside(paths) if first.suffix.lower() == ".vob" else moi_notes(first)
+    stem = first.stem[:-2] if len(paths) > 1 else first.stem
+    return Located(_with_choices(replace(given, notes=notes), stem, options), stem)
+
+
+def title_stem(disc: Disc, title: Listed | None) -> str:
+    stem = disc.place.stem if disc.place.is_file() else disc.place.name or "disc"
+    return f"{stem}.title{title.number:02d}" if title else stem
+
+
+def title_of(disc: Disc, title: Listed, options: Options) -> Located:
+    given, warnings = disc.input_of(title)
+    why = "--title" if options.title else "the longest; --title picks another"
+    listing = [
+        Decision(f"title {each.number}", each.describe(), f"chosen: {why}" if each == title else "")
+        for each in disc.titles
+    ]
+    stem = title_stem(disc, title if options.title else None)
+    return Located(_with_choices(given, stem, options), stem, tuple(listing), tuple(warnings))
+
+
+def _with_choices(given: Input, stem: str, options: Options) -> Input:
+    if isinstance(options.subtitles, Path):
+        sidecars: tuple[Path, ...] = (options.subtitles,)
+    else:
+        looks = options.subtitles == "auto" and given.paths
+        sidecars = find_sidecars((given.place or given.paths[0]).parent, stem) if looks else ()
+    return replace(given, program=options.program, sidecars=sidecars)
