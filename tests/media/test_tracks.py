@@ -12,10 +12,8 @@ from PIL import Image
 
 from tests.support import clips
 from tests.support.clips import Sound, numbered, packet_for
+from tests.support.discs import BOX
 from vidinterp._media.opening.choice import is_cover
-
-# A DVD subtitle: a box of 4x2 pixels at (40, 50), shown for a second.
-BOX = bytes.fromhex("0024 0006 11 11 0000 001e 01 033210 04fff0 05 02802b 032033 06 0004 0005 ff 0058 001e 02 ff")
 
 
 def with_lines(codec, lines):
@@ -37,7 +35,7 @@ def png():
     [
         ("in.mkv", Sound("aac"), "aac"),
         ("in.mkv", Sound("ac3", layout="5.1", bit_rate=384_000), "ac3"),
-        ("in.vob", Sound("pcm_dvd"), "aac"),
+        ("in.vob", Sound("pcm_dvd"), "flac"),
         ("in.asf", Sound("wmav2", rate=44_100), "aac"),
         ("in.mov", Sound("pcm_mulaw", rate=8000, layout="mono"), "aac"),
     ],
@@ -49,6 +47,16 @@ def test_sound_is_copied_or_converted(convert, tmp_path, name, sound, expected):
         clips.play(source).beeps(), abs=0.025
     )
     assert played.sounds[1][0].layout.nb_channels == av.AudioLayout(sound.layout).nb_channels
+
+
+@pytest.mark.parametrize("codec", ["flac", "pcm_s24le"])
+def test_lossless_sound_chooses_mkv_and_an_mp4_warns_of_the_loss(convert, tmp_path, codec):
+    source = clips.write(tmp_path / "in.mkv", numbered(25), sounds=[Sound(codec)])
+    report = convert(source, None)
+    assert (report.output.suffix, report.warnings) == (".mkv", [])
+    assert clips.play(report.output).codecs[1] == clips.play(source).codecs[1]
+    [warning] = convert(source, "out.mp4").warnings
+    assert "loses some of its quality; name the output .mkv" in warning
 
 
 @pytest.mark.parametrize("name", ["out.mp4", "out.mkv"])

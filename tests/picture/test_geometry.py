@@ -114,3 +114,15 @@ def test_crop_and_pad_put_the_right_pixels_in_the_right_place(convert, tmp_path)
     out, blue, _ = clips.planes_in(frame)
     np.testing.assert_array_equal(out[:, 20:60], luma[1:41, 3:43])
     assert (out[:, :20] == 16).all() and (out[:, 60:] == 16).all() and (blue == 128).all()
+
+
+def test_matroskas_crop_tags_are_obeyed(convert, tmp_path):
+    def leave_room(_, video):
+        video.metadata["title"] = "#" * 20
+
+    data = clips.write(source := tmp_path / "in.mkv", [luma := scene(64, 96)], "ffv1", extra=leave_room).read_bytes()
+    # The track's name gives way to a second Video element, so that no size in the file changes.
+    tags = bytes.fromhex("e095 54aa8108 54bb8104 54cc8110 54dd8100 ec83000000")
+    source.write_bytes(data.replace(b"\x53\x6e\x94" + b"#" * 20, tags))
+    [out] = clips.play(convert(source, scale=1, method="bicubic", crop="0:0:2:0").output).lumas
+    np.testing.assert_array_equal(out, luma[4:56, 16:94])

@@ -87,3 +87,8 @@ def test_segments_of_a_cadence_since_corrected_are_redone(resume, convert, tmp_p
     said, played = resume("resume-1-mixed", "--scale", 1, "--crf", 40)
     assert "a decision since corrected" in said and "resuming" not in said
     assert played.times == pytest.approx(clips.play(convert(tmp_path / "in.mkv", scale=1).output).times, abs=0.001)
+
+
+def test_segments_of_a_shape_since_corrected_are_redone(resume):
+    said, played = resume("resume-1-untagged", "--size", "36p")
+    assert "another shape or size" in said and (played.size, len(played.frames)) == ((48, 36), 8)

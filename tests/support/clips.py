@@ -85,12 +85,13 @@ def write(
     options=None,
     extra=None,
     muxer=None,
+    muxing=None,
     **settings,
 ):
     """`settings` go to the encoder's context. `extra(output, video)` adds streams, and returns their packets."""
     frames = [each if isinstance(each, av.VideoFrame) else yuv_frame(each) for each in frames]
     base = 1 / Fraction(rate) if times is None or codec == "mpeg2video" else Fraction(1, 60_000)
-    with av.open(file_url(path), "w", muxer) as output:
+    with av.open(file_url(path), "w", muxer, container_options=muxing or {}) as output:
         video = output.add_stream(codec, Fraction(rate), FINE.get(codec, {}) | (options or {}), time_base=base)
         encoder = video.codec_context
         encoder.width, encoder.height, encoder.pix_fmt = frames[0].width, frames[0].height, frames[0].format.name

@@ -59,10 +59,6 @@ class Picture:
     def window(self, before: int, after: int) -> dict[int, Picture]:
         return {0: self} | {offset: each for offset, each in self.neighbours.items() if -before <= offset <= after}
 
-    def __post_init__(self) -> None:
-        if not self.format[0]:
-            self.format = self.frame.width, self.frame.height, self.frame.format.name
-
 
 class Planar:
     """Converts the formats that kernels cannot read in place: RGB, palettes and packed YUV."""

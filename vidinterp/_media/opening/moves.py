@@ -26,11 +26,6 @@ class _Run:
     count: int = 0
     head: list[Straggler] = field(default_factory=list)
 
-    @property
-    def start(self) -> int:
-        """The position of its first packet that was not held back."""
-        return max(each.position or 0 for each in self.head)
-
 
 class MoveFinder:
     def __init__(self) -> None:
@@ -64,14 +59,8 @@ class MoveFinder:
         for chain in (each for each in chains if len(each) > 1):
             moves |= {member.id: chain[0].id for member in chain[1:]}
             runs = sorted((run for member in chain for run in self._runs[member.index]), key=lambda run: run.first)
-            for index, run in enumerate(runs):
-                position = 0
-                for packet in run.head:
-                    position = position if packet.position is None else packet.position
-                    own_last = max((each.first for each in runs[:index] if each.stream is run.stream), default=None)
-                    after = (each for each in runs[:index] if own_last is not None and each.first > own_last)
-                    if overtaker := next((each for each in after if each.start > position), None):
-                        stragglers[overtaker.stream.id, overtaker.head[0].position or 0].append(packet)
+            for packet, overtaker in _stragglers(runs):
+                stragglers[overtaker.stream_id, overtaker.position or 0].append(packet)
         return moves, dict(stragglers)
 
     def _take_turns(self, stream: Stream, other: Stream) -> bool:
@@ -83,6 +72,21 @@ class MoveFinder:
         own, its = ([run for run in self._runs[each.index] if run.count > MOST_HELD] for each in (stream, other))
         overlaps = (min(a.last, b.last) - max(a.first, b.first) for a in own for b in its)
         return bool(own and its) and all(overlap < PAUSE // 2 for overlap in overlaps)
+
+
+def _stragglers(runs: list[_Run]) -> Iterator[tuple[Straggler, Straggler]]:
+    """Each with the first packet that lies after it in the file, and yet was delivered before it."""
+    since: dict[int, list[Straggler]] = {}  # for each stream, what began after its last run
+    for run in runs:
+        position = 0
+        for packet in run.head:
+            position = position if packet.position is None else packet.position
+            later = (each for each in since.get(run.stream.index, ()) if (each.position or 0) > position)
+            if overtaker := next(later, None):
+                yield packet, overtaker
+        for heads in since.values():
+            heads += run.head
+        since[run.stream.index] = []
 
 
 def _copy(packet: av.Packet[Any]) -> Straggler:

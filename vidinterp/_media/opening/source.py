@@ -97,6 +97,8 @@ class Source:
         spare = {FIRST_SUBTITLE_ID + number for number in given.notes.spare_subtitles}
         moved = {old for old, new in given.moves.items() if any(each.id == new for each in delivered)}
         self.streams = [each for each in delivered if each.id not in spare | moved]
+        if given.title:  # in the disc's order, not that in which they were met
+            self.streams.sort(key=lambda each: (each.type, each.id & (7 if each.type == "audio" else 0xFF)))
         self._delivered = {each.index for each in delivered if each.id not in spare}
         self._joiner = Joiner(given, delivered) if given.moves else None
         listed = self.programme.streams if self.programme else []

@@ -39,4 +39,5 @@ def decode(video: av.VideoStream, packets: Iterable[av.Packet[Any]], log: ReadLo
                 refuse_oversize("a frame of the input", *size, "shrink it with another tool")
             stamp = frame.dts if frame.pts is None else frame.pts
             stated = None if stamp is None else to_ticks(stamp, time_base)
-            yield Picture(planar(frame), stated, to_ticks(max(frame.duration or 0, 0), time_base), pixel_aspect)
+            frame, duration = planar(frame), to_ticks(max(frame.duration or 0, 0), time_base)
+            yield Picture(frame, stated, duration, pixel_aspect, format=(*size, frame.format.name))

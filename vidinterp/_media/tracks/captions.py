@@ -34,7 +34,12 @@ class CaptionTrack:
         self._pictures.extradata, self._pictures.options = video.codec_context.extradata, dict(NO_PICTURE)
         decoder = av.CodecContext.create("cc_dec", "r")
         assert isinstance(decoder, SubtitleCodecContext)
-        decoder.options = {"real_time": "1", "data_field": "first"}
+        decoder.options = {
+            "real_time": "1",
+            "real_time_latency_msec": "0",
+            "data_field": "first",
+            "pkt_timebase": "1/1000",
+        }
         self._decoder, self._now, self._shown = decoder, 0, (0, "")
         self._like = open_container(io.BytesIO(b"1\n00:00:00,000 --> 00:00:01,000\n-\n"), format="srt")
         self._track = SubtitleTrack(self._like.streams[0], output, encoder, end, log)

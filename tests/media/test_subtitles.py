@@ -1,0 +1,176 @@
+"""Subtitle files beside a video, and picture subtitles under a crop."""
+
+import struct
+
+import av
+import pytest
+from av.stream import Disposition
+
+from tests.media.test_tracks import with_lines
+from tests.support import clips
+from tests.support.discs import BOX
+from tests.support.segmenting import in_segments
+from vidinterp import VidinterpError
+
+SRT = "1\n00:00:00,200 --> 00:00:00,700\n{}\n\n2\n00:00:01,000 --> 00:00:01,500\n1984\nis a year\n"
+ASS = """[Script Info]
+ScriptType: v4.00+
+
+[V4+ Styles]
+Format: Name, Fontname
+Style: Default,Arial
+
+[Events]
+Format: Layer, Start, End, Style, Name, MarginL, MarginR, MarginV, Effect, Text
+Dialogue: 0,0:00:00.20,0:00:00.70,Default,,0,0,0,,Grüße
+"""
+
+
+@pytest.fixture
+def film(tmp_path):
+    return clips.write(tmp_path / "film.avi", clips.numbered(50), "mpeg4")
+
+
+def lines_of(report):
+    return [
+        (start, length, text.decode().replace("\r\n", "\n")) for start, length, text in clips.play(report.output).lines
+    ]
+
+
+def tracks_of(report):
+    with av.open(str(report.output)) as output:
+        return [(each.codec_context.codec.canonical_name, each.language) for each in output.streams.subtitles]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text,
+        lambda text: text.replace("\n", "\r\n"),
+        lambda text: text.replace("\n", "\r"),
+        lambda text: "\n\n" + text.replace("\n", " \n\n"),
+        lambda text: text.replace("\n\n", "\n").replace(",200", ".2").rstrip(),
+    ],
+    ids=["clean", "CRLF", "CR", "blank lines", "cramped"],
+)
+def test_an_srt_reads_the_same_however_it_was_saved(convert, film, encoding, saved):
+    film.with_suffix(".srt").write_bytes(saved(SRT.format("Où est le cœur ? 5 €")).encode(encoding))
+    report = convert(film)
+    assert (
+        lines_of(report) == [(0.2, 0.5, "Où est le cœur ? 5 €"), (1.0, 0.5, "1984\nis a year")] and not report.warnings
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "text"),
+    [
+        ("film.srt", "cp1251", "Привет, как дела? Всё хорошо, спасибо большое. Мы едем домой завтра утром."),
+        ("film.pl.srt", "cp1250", "Zażółć gęślą jaźń"),
+        ("film.srt", "cp1250", "Příliš žluťoučký kůň úpěl ďábelské ódy, řekl mi včera večer můj přítel."),
+    ],
+)
+def test_other_legacy_text_is_detected_and_named(convert, film, name, encoding, text):
+    film.with_name(name).write_bytes(SRT.format(text).encode(encoding))
+    report = convert(film)
+    assert lines_of(report)[0][2] == text and f"was read as {encoding}" in report.warnings[0]
+
+
+def test_only_the_films_own_files_become_tracks(convert, film):
+    for name in ("FILM.de.SRT", "film.pt-BR.forced.srt", "film2.srt", "film.part2.srt", "film.it.srt", "other.fr.srt"):
+        film.with_name(name).write_text(SRT.format(name))
+    film.with_name("film.it.avi").touch()
+    film.with_name("film.French.vtt").write_text("WEBVTT\n\n00:00.200 --> 00:00.700\nOui\n")
+    report = convert(film)
+    assert tracks_of(report) == [("subrip", "ger"), ("webvtt", "fre"), ("subrip", "por")]
+    with av.open(str(report.output)) as output:
+        assert output.streams.subtitles[2].disposition & Disposition.forced
+    assert tracks_of(convert(film, None)) == [("mov_text", each) for each in ("ger", "fre", "por")]
+    assert tracks_of(convert(film, subtitles="off")) == []
+    assert tracks_of(convert(film, subtitles=film.with_name("other.fr.srt"))) == [("subrip", "fre")]
+
+
+def test_ass_keeps_its_styling_by_choosing_mkv(convert, film):
+    film.with_suffix(".ass").write_bytes(ASS.encode("cp1252"))
+    report = convert(film, None)
+    assert tracks_of(report)[0][0] == "ass" and lines_of(report)[0][2].endswith("Grüße")
+
+
+def test_a_vobsub_pair(convert, film, tmp_path):
+    packs = clips.write(
+        tmp_path / "x.vob",
+        clips.numbered(5),
+        "mpeg2video",
+        extra=with_lines("dvd_subtitle", [(BOX, 0, 1)]),
+        muxer="dvd",
+    ).read_bytes()
+    [pack] = [packs[at : at + 2048] for at in range(0, len(packs), 2048) if BOX in packs[at : at + 2048]]
+    film.with_suffix(".sub").write_bytes(pack)
+    palette = ", ".join(["ff0000"] * 16)
+    film.with_suffix(".idx").write_text(
+        f"# VobSub index file, v7\nsize: 720x576\npalette: {palette}\n"
+        "id: sv, index: 0\ntimestamp: 00:00:01:200, filepos: 0\n"
+    )
+    report = convert(film, None)
+    assert tracks_of(report) == [("dvd_subtitle", "swe")] and not report.warnings
+    assert [(line[0], line[2]) for line in clips.play(report.output).lines] == [(1.2, BOX)]
+
+
+def test_lines_follow_a_cut_and_come_through_segments(convert, workers, film, tmp_path):
+    film.with_suffix(".srt").write_text(SRT.format("one"))
+    assert [line[:2] for line in lines_of(convert(film, start=0.4, duration=0.8))] == [(0, 0.3), (0.6, 0.2)]
+    in_segments(film, tmp_path / "parts.mkv", workers, apart=True, scale=2, codec="ffv1")
+    assert clips.play(tmp_path / "parts.mkv").lines == clips.play(convert(film).output).lines
+
+
+def test_an_unreadable_file_stops_the_work_only_if_it_was_named(convert, film):
+    film.with_suffix(".srt").write_text("Dear diary")
+    assert "film.srt" in convert(film).warnings[0]
+    for name in ("film.srt", "missing.srt", "film.avi"):
+        with pytest.raises(VidinterpError, match=name):
+            convert(film, subtitles=film.with_name(name))
+
+
+def full_screen_subtitle():
+    """96x64 and transparent, but for a block of 20x6 at (30, 56)."""
+    field = bytes.fromhex("0000" * 28 + "0780510000" * 3 + "0000")
+    control = 4 + 2 * len(field)
+    commands = bytes.fromhex("01 033210 04fff0 05 00005f 00003f 06") + struct.pack(">HH", 4, 4 + len(field)) + b"\xff"
+    return (
+        struct.pack(">HH", control + 4 + len(commands), control) + 2 * field + struct.pack(">HH", 0, control) + commands
+    )
+
+
+def first_picture(report):
+    with av.open(str(report.output)) as output:
+        [stream] = output.streams.subtitles
+        shown = next(each for packet in output.demux(stream) if packet.size for each in packet.decode())
+        return stream.codec_context.extradata, shown
+
+
+@pytest.mark.parametrize(
+    ("keywords", "canvas", "corner"),
+    [({"crop": "8:12:0:12"}, "88x40", (22, 34)), ({"size": "256x128", "pad": True}, "128x64", (46, 56))],
+)
+def test_dvd_subtitles_keep_their_shape_and_stay_on_the_picture(convert, tmp_path, keywords, canvas, corner):
+    add = with_lines("dvd_subtitle", [(full_screen_subtitle(), 0.2, 1)])
+    header, shown = first_picture(convert(clips.write(tmp_path / "in.mkv", clips.numbered(25), extra=add), **keywords))
+    assert header.startswith(f"size: {canvas}\n".encode())
+    assert (shown.x, shown.y, shown.width, shown.height) == (*corner, 20, 6)
+    assert set(bytes(shown.planes[0])) == {1}
+
+
+def test_dvb_subtitles_too(convert, tmp_path):
+    segments = {
+        0x10: struct.pack(">BBBBHH", 5, 0x08, 0, 0, 100, 500),
+        0x11: struct.pack(">BBHHBBBB", 0, 0x08, 300, 40, 0x48, 0, 0, 0x10) + struct.pack(">HHH", 0, 0, 0),
+        0x13: struct.pack(">HBHH", 0, 0, 4, 0) + bytes.fromhex("111100f0"),
+        0x80: b"",
+    }
+    page = b"".join(struct.pack(">BBHH", 0x0F, kind, 1, len(data)) + data for kind, data in segments.items())
+    source = clips.write(tmp_path / "in.mkv", clips.numbered(25), extra=with_lines("dvb_subtitle", [(page, 0.2, 1)]))
+    report = convert(source, crop="0:8:0:8")
+    _, shown = first_picture(report)
+    assert struct.unpack_from(">xB4xxHH", clips.play(report.output).lines[0][2]) == (0x14, 719, 431)
+    assert (shown.x, shown.width, shown.height) == (100, 300, 40) and 380 < shown.y <= 432 - 40
+    assert bytes(shown.planes[0]) == bytes(first_picture(convert(source))[1].planes[0])
