@@ -97,7 +97,7 @@ def motion_between(own, other):
     for level in (3, 2, 1):
         found = matched(*pyramid[level], found, 0)
     found = 2.0 * found
-    for level in (1, 1, 0):
+    for level in (1, 0):
         found = refined(*pyramid[level], found, 1 << level)
     return found
 

@@ -16,7 +16,7 @@ from training.restore.shots import Library
 
 DATA = Path(__file__).parents[2] / "vidinterp" / "_methods" / "data"
 KINDS = "fields", "frames"
-FILES, STEPS = 28, 80_000
+FILES, STEPS, SEED = 22, 36_000, 2
 
 
 def main() -> None:
@@ -38,11 +38,18 @@ def main() -> None:
         for number, path in enumerate(paths):
             if not path.exists():
                 write_examples(
-                    path, library(held_back=not number), [KINDS.index(kind), number], fields=kind == "fields"
+                    path, library(held_back=not number), [SEED, KINDS.index(kind), number], fields=kind == "fields"
                 )
         library.cache_clear()
         held_back, *files = (np.asarray(np.load(path, mmap_mode="r")) for path in paths)
-        descend(files, held_back, args.steps, args.work / f"{kind}.checkpoint", args.out / f"restore-{kind}.npz")
+        descend(
+            files,
+            held_back,
+            args.steps,
+            args.work / f"{kind}.checkpoint",
+            args.out / f"restore-{kind}.npz",
+            fields=kind == "fields",
+        )
 
 
 if __name__ == "__main__":

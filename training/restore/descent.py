@@ -12,30 +12,40 @@ import torch
 from torch import Tensor
 
 from training.optimiser import Soap
-from training.restore.examples import SIDE
+from training.restore.examples import FRAMES_PER_SHOT, SIDE
 from training.restore.network import Network
 
-BATCH, PATCH = 12, 28
+PAIRS, PATCH = 6, 28
 PEAK_RATE, WARM_UP, STEADY_SHARE = 2.5e-3, 200, 0.3
 CHECK_EVERY, AVERAGE_OVER = 2000, 300  # steps
 STEPS_PER_BASIS = 50
 TRAIT_JITTER = 0.06  # keeps the judge from telling the shots apart by their traits
 ERROR_FLOORS = 1.0, 0.5  # squared levels of luma and chroma; keep flat patches from ruling the loss
-CHROMA_SHARE, NOISE_SHARE = 0.45, 0.03
+CHROMA_SHARE, NOISE_SHARE, FLICKER_SHARE = 0.45, 0.03, 0.6
 
 
-def batch(files: Sequence[np.ndarray], rng: np.random.Generator) -> list[Tensor]:
+def batch(files: Sequence[np.ndarray], rng: np.random.Generator, *, fields: bool) -> list[Tensor]:
+    """Pairs of consecutive frames. Of two fields, one is upside down."""
     columns: list[list[np.ndarray]] = [[] for _ in range(5)]
-    for _ in range(BATCH):
+    for _ in range(PAIRS):
         file = files[rng.integers(len(files))]
-        index, (top, left) = rng.integers(len(file)), rng.integers(SIDE - PATCH + 1, size=2)
-        part = np.s_[..., top : top + PATCH, left : left + PATCH]
-        traits = file["traits"][index].copy()
-        traits[:-2] += rng.normal(0, TRAIT_JITTER, len(traits) - 2)
-        values = file["own"][index][part], file["theirs"][index][part], file["present"][index], traits
-        for column, value in zip(columns, (*values, file["answer"][index][part]), strict=True):
-            column.append(value)
+        first = rng.integers(len(file) // FRAMES_PER_SHOT) * FRAMES_PER_SHOT + rng.integers(FRAMES_PER_SHOT - 1)
+        row, left = rng.integers(SIDE - PATCH + 1, size=2)
+        jitter = np.append(rng.normal(0, TRAIT_JITTER, file["traits"].shape[1] - 2), [0, 0]).astype(np.float32)
+        for index, top in ((first, row), (first + 1, SIDE - PATCH - row if fields else row)):
+            own, theirs, answer = (
+                file[name][index, ..., top : top + PATCH, left : left + PATCH] for name in ("own", "theirs", "answer")
+            )
+            values = own, theirs, file["present"][index], file["traits"][index] + jitter, answer
+            for column, value in zip(columns, values, strict=True):
+                column.append(value)
     return [torch.from_numpy(np.stack(column)) for column in columns]
+
+
+def flicker(errors: Tensor, fields: bool) -> Tensor:
+    """The squared change of luma's error within each pair. A still scene must not shimmer from field to field."""
+    first, second = errors[:, :16, 1:-1, 1:-1].unflatten(1, (4, 4)).unflatten(0, (-1, 2)).unbind(1)
+    return (first - (second.flip(1, 3) if fields else second)).square().flatten(1).mean(1)
 
 
 def squared_errors(result: Tensor, answer: Tensor) -> list[Tensor]:
@@ -45,27 +55,35 @@ def squared_errors(result: Tensor, answer: Tensor) -> list[Tensor]:
     return [part.mean(1) for part in errors.split([16, 8, 4], 1)]
 
 
-def loss(network: Network, *example: Tensor) -> Tensor:
-    luma, chroma, noise = squared_errors(network(*example[:-1]), example[-1])
+def loss(network: Network, fields: bool, *example: Tensor) -> Tensor:
+    result, answer = network(*example[:-1]), example[-1]
+    luma, chroma, noise = squared_errors(result, answer)
     # Between squared error and its logarithm, which is what a mean of PSNRs rewards.
     roots = [(each + floor).pow(0.25) for each, floor in zip((luma, chroma, noise), (*ERROR_FLOORS, 1), strict=True)]
-    return (roots[0] + CHROMA_SHARE * roots[1] + NOISE_SHARE * roots[2]).mean()
+    steady = (flicker(result - answer, fields) + ERROR_FLOORS[0]).pow(0.25).mean()
+    return (roots[0] + CHROMA_SHARE * roots[1] + NOISE_SHARE * roots[2]).mean() + FLICKER_SHARE * steady
 
 
 @torch.no_grad()
-def validate(network: Network, examples: np.ndarray) -> np.ndarray:
-    """Mean dB over bicubic, in luma and chroma."""
+def validate(network: Network, examples: np.ndarray, *, fields: bool) -> np.ndarray:
+    """Mean dB over bicubic: in luma, chroma and steadiness."""
     gains = []
-    for some in np.array_split(examples, len(examples) // 4):
-        *inputs, answer = (
-            torch.from_numpy(some[name].copy()) for name in ("own", "theirs", "present", "traits", "answer")
+    for shot in examples.reshape(-1, FRAMES_PER_SHOT):
+        names = "own", "theirs", "present", "traits", "answer"
+        *inputs, answer = (torch.from_numpy(shot[name][:2].copy()).float() for name in names)
+        before, after = (
+            torch.stack(
+                [each.mean() for each in (*squared_errors(result, answer)[:2], flicker(result - answer, fields))]
+            )
+            for result in (torch.zeros(()), network(*inputs))
         )
-        before, after = (squared_errors(each, answer.float())[:2] for each in (torch.zeros(()), network(*inputs)))
-        gains.append(10 * ((torch.stack(before) + 1 / 12) / (torch.stack(after) + 1 / 12)).log10())
-    return torch.cat(gains, 1).mean(1).numpy()
+        gains.append(10 * ((before + 1 / 12) / (after + 1 / 12)).log10())
+    return torch.stack(gains).mean(0).numpy()
 
 
-def descend(files: Sequence[np.ndarray], held_back: np.ndarray, steps: int, checkpoint: Path, out: Path) -> None:
+def descend(
+    files: Sequence[np.ndarray], held_back: np.ndarray, steps: int, checkpoint: Path, out: Path, *, fields: bool
+) -> None:
     """The best weights so far are kept in `out`."""
     torch.manual_seed(0)
     network = Network()
@@ -81,19 +99,19 @@ def descend(files: Sequence[np.ndarray], held_back: np.ndarray, steps: int, chec
     )
     compiled, began = torch.compile(loss, dynamic=False), time.monotonic()
     for step in range(optimiser.steps + 1, steps + 1):
-        compiled(network, *batch(files, rng)).backward()
+        compiled(network, fields, *batch(files, rng, fields=fields)).backward()
         optimiser.step(PEAK_RATE * min(step / WARM_UP, 1, (1.002 - step / steps) / (1 - STEADY_SHARE)))
         with torch.no_grad():
             torch._foreach_lerp_([*average.parameters()], [*network.parameters()], 1 / min(step, AVERAGE_OVER))
         if step % CHECK_EVERY == 0 or step == steps:
-            luma, chroma = validate(average, held_back)
-            if luma + CHROMA_SHARE * chroma > best:
-                best = luma + CHROMA_SHARE * chroma
+            luma, chroma, steady = validate(average, held_back, fields=fields)
+            if (score := luma + CHROMA_SHARE * chroma + FLICKER_SHARE * steady) > best:
+                best = score
                 average.export(out)
             torch.save((network, average, optimiser, rng, best), checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
             seconds = time.monotonic() - began
             print(
-                f"{out.stem} step {step}: luma {luma:+.3f}, chroma {chroma:+.3f} dB held back, {seconds:.0f} s",
+                f"{out.stem} step {step}: luma {luma:+.3f}, chroma {chroma:+.3f}, steadiness {steady:+.3f} dB held back, {seconds:.0f} s",
                 flush=True,
             )

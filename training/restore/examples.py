@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from training.restore.shots import COLUMNS, FRAMES, ROWS, Library, Random
+from training.restore.shots import COLUMNS, FRAMES, ROWS, Library
 from training.restore.spoil import Spoiled, spoil
 from vidinterp._kernels.canvas import as_canvas
 from vidinterp._methods.restore import features
@@ -27,7 +27,7 @@ EXAMPLE = np.dtype(
         ("traits", np.float32, TRAITS),
     ]
 )
-SHOTS_PER_FILE, FRAMES_PER_SHOT = 80, 3
+SHOTS_PER_FILE, FRAMES_PER_SHOT = 80, 3  # those are consecutive, and show the same place
 
 
 def write_examples(path: Path, library: Library, seed: list[int], *, fields: bool) -> None:
@@ -37,23 +37,31 @@ def write_examples(path: Path, library: Library, seed: list[int], *, fields: boo
     places: Iterator[np.void] = iter(examples)
     for _ in range(SHOTS_PER_FILE):
         spoiled = spoil(library.shot(rng), rng, fields=fields)
-        odds = np.where(np.abs(np.arange(FRAMES) - FRAMES / 2 + 0.5) < 2, 12, 1)
-        for index in rng.choice(FRAMES, FRAMES_PER_SHOT, replace=False, p=odds / odds.sum()):
-            _measure(spoiled, int(index), frames, evidence, rng, next(places), fields=fields)
+        first, corner = rng.choice([0, 2, 3, 3, 3, 4, 4, 4, 5, 7]), rng.integers(np.array(shape) // 2 - SIDE + 1)
+        pace = 2 if fields and rng.random() < 0.04 else 1  # one frame for each pair of fields
+        reach = 0 if rng.random() < (0.02 if fields else 0.08) else pace
+        for index in range(first, first + FRAMES_PER_SHOT):
+            _measure(spoiled, index, reach, corner, frames, evidence, next(places), fields=fields)
     with path.with_suffix(".part").open("wb") as file:
         np.save(file, examples)
     path.with_suffix(".part").replace(path)
 
 
 def _measure(
-    spoiled: Spoiled, index: int, frames: list[Frame], evidence: Evidence, rng: Random, out: np.void, *, fields: bool
+    spoiled: Spoiled,
+    index: int,
+    pace: int,
+    corner: np.ndarray,
+    frames: list[Frame],
+    evidence: Evidence,
+    out: np.void,
+    *,
+    fields: bool,
 ) -> None:
-    flipped = fields and (spoiled.first_row + index) % 2 == 1
-    pace = 2 if fields and rng.random() < 0.04 else 1  # one frame for each pair of fields
-    alone = rng.random() < (0.02 if fields else 0.08)
-    window = {}
+    """`pace` is the frames from one neighbour to the next, or 0 for none."""
+    flipped, window = fields and (spoiled.first_row + index) % 2 == 1, {}
     for offset, frame in zip((0, *OFFSETS), frames, strict=True):
-        if 0 <= index + pace * offset < FRAMES and not (alone and offset):
+        if 0 <= index + pace * offset < FRAMES and (pace or not offset):
             luma, *chroma = (each[index + pace * offset] for each in spoiled.planes)
             if spoiled.steps != (2, 2):
                 chroma = [_resized(each, frame.chroma.shape[1:]).clip(0, 255) for each in chroma]
@@ -72,7 +80,7 @@ def _measure(
     if fields:  # the other lines hold bwdif's errors too, which nobody wants back
         noise[1::2] = noise[::2]
     answer = np.concatenate([_in_blocks(each, len(each) // len(own.chroma[0])) for each in (*errors, noise)])
-    top, left = (rng.integers(side - SIDE + 1) for side in answer.shape[1:])
+    top, left = answer.shape[1] - SIDE - corner[0] if flipped else corner[0], corner[1]
     part = np.s_[..., top : top + SIDE, left : left + SIDE]
     out["own"], out["answer"], out["traits"] = evidence.own[part], answer[part], evidence.traits
     out["present"] = evidence.present

@@ -122,7 +122,7 @@ def _outline(rng: Random) -> np.ndarray:
 
 def _filmed(still: np.ndarray, rng: Random) -> Shot:
     """A camera that pans, turns, zooms and shakes, or stands still."""
-    pace = 0 if rng.random() < 0.12 else np.exp(rng.uniform(np.log(0.2), np.log(7)))
+    pace = 0 if rng.random() < 0.25 else np.exp(rng.uniform(np.log(0.2), np.log(7)))
     speed, shake = rng.normal(0, pace, 2) * [1, 0.6], rng.normal(0, pace * rng.uniform(0, 0.3), (FRAMES, 2))
     turn, zoom = rng.normal(0, pace * 0.0012, 2)
     angle = rng.normal(0, 0.15) * (rng.random() < 0.5)

@@ -6,12 +6,13 @@ import numpy as np
 
 from vidinterp._kernels.canvas import MARGIN, Array, Plane
 from vidinterp._kernels.jit import inline
-from vidinterp._kernels.vectors import Vector, load_eight, multiply_add, peek, store
+from vidinterp._kernels.vectors import Vector, load_eight, multiply_add, peek, prefetch, store
 
 PATCH = 8
 PHASE_BITS, TAPS = 5, 6
 PHASES = 1 << PHASE_BITS
 BEFORE = TAPS // 2 - 1  # taps to the left of the sample
+AHEAD = 40  # patches are taken from left to right, over more rows than the hardware follows
 SCRATCH = (PATCH + TAPS - 1, PATCH)
 
 
@@ -34,26 +35,47 @@ def within(start: int, length: int) -> int:
 
 
 @inline
-def start_patch(canvas: Plane, y: int, x: int, across: int, table: Array, scratch: Plane) -> None:
-    """Filter along the rows of the patch at `y`, `x` plus `across` phases. `patch_row` finishes it."""
-    phase = across & PHASES - 1
-    top, left = within(y, canvas.shape[0]) - BEFORE, within(x + (across >> PHASE_BITS), canvas.shape[1]) - BEFORE
-    a, b, c = peek(table, phase, 0), peek(table, phase, 1), peek(table, phase, 2)
-    d, e, f = peek(table, phase, 3), peek(table, phase, 4), peek(table, phase, 5)
-    for row in range(PATCH + TAPS - 1):
-        total = load_eight(canvas, top + row, left) * a
-        total = multiply_add(load_eight(canvas, top + row, left + 1), b, total)
-        total = multiply_add(load_eight(canvas, top + row, left + 2), c, total)
-        total = multiply_add(load_eight(canvas, top + row, left + 3), d, total)
-        total = multiply_add(load_eight(canvas, top + row, left + 4), e, total)
-        store(scratch, 0, row * PATCH, multiply_add(load_eight(canvas, top + row, left + 5), f, total))
+def _taps(table: Array, phases: int) -> tuple[float, ...]:
+    row = phases & PHASES - 1
+    return (
+        *(peek(table, row, 0), peek(table, row, 1), peek(table, row, 2)),
+        *(peek(table, row, 3), peek(table, row, 4), peek(table, row, 5)),
+    )
 
 
 @inline
-def patch_row(scratch: Plane, row: int, down: int, table: Array) -> Vector:
-    """`down` is in phases. Its whole samples were added to the `y` of `start_patch`."""
-    phase = down & PHASES - 1
-    total = load_eight(scratch, 0, row * PATCH) * peek(table, phase, 0)
-    for tap in range(1, TAPS):
-        total = multiply_add(load_eight(scratch, 0, (row + tap) * PATCH), peek(table, phase, tap), total)
-    return total
+def _weighed(taps: tuple[float, ...], a: Vector, b: Vector, c: Vector, d: Vector, e: Vector, f: Vector) -> Vector:
+    near = multiply_add(c, taps[2], multiply_add(b, taps[1], a * taps[0]))
+    return multiply_add(f, taps[5], multiply_add(e, taps[4], multiply_add(d, taps[3], near)))
+
+
+@inline
+def take_patch(canvas: Plane, y: int, x: int, down: int, across: int, table: Array, out: Array) -> None:
+    """The one at `y`, `x`, moved by `down` and `across` phases. `out` is a SCRATCH, whose first rows get it."""
+    top = within(y + (down >> PHASE_BITS), canvas.shape[0]) - BEFORE
+    left = within(x + (across >> PHASE_BITS), canvas.shape[1]) - BEFORE
+    taps = _taps(table, across)
+    for row in range(PATCH + TAPS - 1):
+        a, b, c = (
+            load_eight(canvas, top + row, left),
+            load_eight(canvas, top + row, left + 1),
+            load_eight(canvas, top + row, left + 2),
+        )
+        d, e, f = (
+            load_eight(canvas, top + row, left + 3),
+            load_eight(canvas, top + row, left + 4),
+            load_eight(canvas, top + row, left + 5),
+        )
+        prefetch(canvas, top + row, left + AHEAD)
+        store(out, 0, row * PATCH, _weighed(taps, a, b, c, d, e, f))
+    taps = _taps(table, down)
+    a, b, c, d, e = patch_row(out, 0), patch_row(out, 1), patch_row(out, 2), patch_row(out, 3), patch_row(out, 4)
+    for row in range(PATCH):
+        f = patch_row(out, row + TAPS - 1)
+        store(out, 0, row * PATCH, _weighed(taps, a, b, c, d, e, f))
+        a, b, c, d, e = b, c, d, e, f
+
+
+@inline
+def patch_row(patch: Array, row: int) -> Vector:
+    return load_eight(patch, 0, row * PATCH)

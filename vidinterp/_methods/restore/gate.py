@@ -11,7 +11,7 @@ import numpy as np
 
 from vidinterp._kernels.canvas import Array, Plane, aligned_zeros, new_canvases
 from vidinterp._kernels.jit import inline, kernel
-from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, multiply_add, peek, splat, store
+from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, multiply_add, peek, prefetch, splat, store
 from vidinterp._methods.restore.evidence import OFFSETS, Evidence
 from vidinterp._methods.restore.features import (
     CHROMA_LINE,
@@ -33,7 +33,7 @@ from vidinterp._methods.restore.weights import Tuning, Weights
 
 # The input's planes: the frame's own, five sums of luma, two of chroma, and three measures of doubt.
 LUMA_SUMS, CHROMA_SUMS, DOUBTS, INPUTS = OWN, OWN + 5 * LUMA, OWN + 5 * LUMA + 4, OWN + 5 * LUMA + 7
-SUMS = 7
+SUMS, AHEAD = 7, 32
 
 
 class Gate:
@@ -54,6 +54,7 @@ class Gate:
 
 @inline
 def _at(planes: Plane, index: int, y: int, x: int) -> Vector:
+    prefetch(planes[index], y, x + AHEAD)  # there are more planes than the hardware follows
     return load(planes[index], y, x, np.float32)
 
 

@@ -12,13 +12,12 @@ from vidinterp._kernels.canvas import Array, Plane, Shape, aligned_zeros, new_ca
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.patches import (
     PATCH,
-    PHASE_BITS,
     PHASES,
     SCRATCH,
     in_phases,
     lanczos_table,
     patch_row,
-    start_patch,
+    take_patch,
     within,
 )
 from vidinterp._kernels.vectors import LANES_32, absolute, load, load_eight, multiply_add, store, sum_lanes
@@ -56,7 +55,7 @@ class MotionSearch:
             _match(own.pyramid[level], other.pyramid[level], matches[level + 1], guess, level, radius, matches[level])
         motion: Array = (2 * matches[0]).astype(np.float32)
         half, whole = (own.pyramid[0], other.pyramid[0], self._slopes[0], 2), (own.luma, other.luma, self._slopes[1], 1)
-        for mine, theirs, slopes, unit in (half, half, whole):
+        for mine, theirs, slopes, unit in (half, whole):
             _linearise(mine, theirs, slopes, unit, motion, self._table, self._scratch, self._equations)
             _relax(self._equations, motion)
         return motion
@@ -141,10 +140,10 @@ def _linearise(
         for j in range(motion.shape[1]):
             y, x = step * i - PATCH // 2, step * j - PATCH // 2
             down, across = in_phases(motion[i, j, 0] * share), in_phases(motion[i, j, 1] * share)
-            start_patch(other, y + (down >> PHASE_BITS), x, across, table, scratch)
+            take_patch(other, y, x, down, across, table, scratch)
             yy = xy = xx = ye = xe = ee = load_eight(own, y, x) * 0
             for row in range(PATCH):
-                error = load_eight(own, y + row, x) - patch_row(scratch, row, down, table)
+                error = load_eight(own, y + row, x) - patch_row(scratch, row)
                 dy, dx = load_eight(slopes_down, y + row, x), load_eight(slopes_across, y + row, x)
                 yy, xy, xx = multiply_add(dy, dy, yy), multiply_add(dx, dy, xy), multiply_add(dx, dx, xx)
                 ye, xe, ee = multiply_add(dy, error, ye), multiply_add(dx, error, xe), multiply_add(error, error, ee)

@@ -10,14 +10,16 @@ import numpy as np
 
 from vidinterp._kernels.canvas import Array, Shape, aligned_zeros
 from vidinterp._kernels.jit import inline, kernel
-from vidinterp._kernels.vectors import LANES_32, Vector, load, minimum, multiply_add, peek, splat, store
+from vidinterp._kernels.vectors import LANES_32, Vector, load, minimum, multiply_add, peek, prefetch, splat, store
 from vidinterp._methods.restore.weights import Tuning, Weights
 
 CHANNELS = 32
 TILE, SPAN = 4, 6
 GROUP = 6  # tiles multiplied at once; with two vectors of each, twelve sums fit any CPU's registers
 RUN = 3 * GROUP  # tiles transformed at once, so that they and a layer's weights fit the second-level cache
-PITCH = RUN * CHANNELS + 16  # between a tile's places; the odd cache line spreads them over the cache's sets
+LINE = 16  # floats in a cache line
+PORTION = RUN * TILE * CHANNELS // SPAN**2
+PITCH = RUN * CHANNELS + LINE  # between a tile's places; the odd cache line spreads them over the cache's sets
 KERNEL_TRANSFORM = np.array([[6, 0, 0], [-4, -4, -4], [-4, 4, -4], [1, 2, 4], [1, -2, 4], [0, 0, 24]]) / 24
 Two = tuple[Vector, Vector]
 Six = tuple[Vector, Vector, Vector, Vector, Vector, Vector]
@@ -154,7 +156,13 @@ def _convolve(
                     for column in range(SPAN):
                         six = _six(scratch, 0, column * SPAN * LANES_32, 0, LANES_32)
                         _forward(six, before, column * PITCH + tile * CHANNELS + channel, SPAN * PITCH)
+            ahead, row_ahead = ((first + RUN) * TILE * CHANNELS, y) if first + RUN < tiles else (0, y + TILE)
             for place in range(SPAN**2):
+                # The next run's blocks, and room for this one's, come in while the multipliers are busy.
+                for row in range(TILE):
+                    for x in range(place * PORTION, (place + 1) * PORTION, LINE):
+                        prefetch(source, row_ahead + 1 + row, ahead + x)
+                        prefetch(out, y + row, first * TILE * CHANNELS + x)
                 for channel in range(0, CHANNELS, 2 * LANES_32):
                     for x in range(0, count * CHANNELS, GROUP * CHANNELS):
                         at = place, x

@@ -6,7 +6,7 @@ import numpy as np
 
 from vidinterp._kernels.canvas import Array, Plane, aligned_zeros
 from vidinterp._kernels.jit import kernel
-from vidinterp._kernels.patches import PATCH, PHASE_BITS, SCRATCH, in_phases, lanczos_table, patch_row, start_patch
+from vidinterp._kernels.patches import PATCH, SCRATCH, in_phases, lanczos_table, patch_row, take_patch
 from vidinterp._kernels.vectors import LANES_32, load, load_eight, load_four, multiply_add, peek, store
 from vidinterp._methods.restore.frame import GRID
 
@@ -47,9 +47,9 @@ def _difference(
             for top in range(0, 2 * step, PATCH):
                 for left in range(0, 2 * step, PATCH):
                     y, x = step * (i - 1) + top, step * (j - 1) + left
-                    start_patch(other, y + (down >> PHASE_BITS), x, across, table, scratch)
+                    take_patch(other, y, x, down, across, table, scratch)
                     for row in range(PATCH):
-                        moved, share = patch_row(scratch, row, down, table), load_eight(window, top + row, left)
+                        moved, share = patch_row(scratch, row), load_eight(window, top + row, left)
                         store(out, y + row, x, multiply_add(moved, share, load_eight(out, y + row, x)))
 
 
