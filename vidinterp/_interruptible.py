@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+import queue
 import threading
 import time
 from collections.abc import Callable
@@ -10,6 +12,14 @@ from concurrent.futures import Future
 from typing import TypeVar
 
 T = TypeVar("T")
+POLL = 0.2
+
+
+def next_from(waiting: queue.SimpleQueue[T]) -> T:
+    """As `get`, which on Windows Ctrl-C cannot break into."""
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return waiting.get(timeout=POLL)
 
 
 def interruptibly(work: Callable[[], T], limit: float = math.inf, too_late: Exception | None = None) -> T:
@@ -26,7 +36,7 @@ def interruptibly(work: Callable[[], T], limit: float = math.inf, too_late: Exce
     thread = threading.Thread(target=attempt, name="vidinterp-probe", daemon=True)
     thread.start()
     while thread.is_alive():
-        thread.join(0.2)  # on Windows an endless wait cannot be interrupted either
+        thread.join(POLL)  # on Windows an endless wait cannot be interrupted either
         if too_late and thread.is_alive() and time.monotonic() > deadline:
             raise too_late
     return outcome.result()

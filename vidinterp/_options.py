@@ -57,6 +57,7 @@ class Options:
     codec: str | None = _option(video_only=True)
     crf: float | None = _option(None, partial(_values.number, "--crf", lowest=0, highest=63), video_only=True)
     preset: str | None = _option(None, str, video_only=True)
+    hardware: bool = _option(False, video_only=True)
     workers: int | None = _option(None, partial(_values.count, "--workers", highest=MAX_WORKERS))
     overwrite: bool = _option(False)
     strict: bool = _option(False)

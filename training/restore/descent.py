@@ -111,7 +111,5 @@ def descend(
             torch.save((network, average, optimiser, rng, best), checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
             seconds = time.monotonic() - began
-            print(
-                f"{out.stem} step {step}: luma {luma:+.3f}, chroma {chroma:+.3f}, steadiness {steady:+.3f} dB held back, {seconds:.0f} s",
-                flush=True,
-            )
+            gains = f"luma {luma:+.3f}, chroma {chroma:+.3f}, steadiness {steady:+.3f} dB held back"
+            print(f"{out.stem} step {step}: {gains}, {seconds:.0f} s", flush=True)

@@ -14,7 +14,7 @@ from typing import Protocol
 from vidinterp._batch.collection import Item, Names, collect
 from vidinterp._cluster.encoders import encoders_for
 from vidinterp._errors import NotVideoError, OptionError, UnreadableError, VidinterpError, reason
-from vidinterp._interruptible import interruptibly
+from vidinterp._interruptible import interruptibly, next_from
 from vidinterp._media.opening.signature import signature_of
 from vidinterp._media.opening.source import Source
 from vidinterp._media.writing import codecs
@@ -23,7 +23,8 @@ from vidinterp._options import DEFAULT_SIZE, STILL_SUFFIXES, VIDEO_SUFFIX, Optio
 from vidinterp._picture.layout import Layout, is_hd
 from vidinterp._pipeline.report import Observer, Report
 from vidinterp._pipeline.run import Run
-from vidinterp._planning.plan import Plan, choose_codec, default_suffix, examine, make_plan
+from vidinterp._planning.encoder_plan import choose_codec
+from vidinterp._planning.plan import Plan, default_suffix, examine, make_plan
 from vidinterp._segments import state
 from vidinterp._segments.resumable import Encoders, run_resumably
 from vidinterp._values import parse_box
@@ -172,7 +173,7 @@ def _side_by_side(convert: Callable[[Item], Outcome], items: list[Item]) -> list
         threading.Thread(target=work, daemon=True).start()
     outcomes = {}
     for _ in items:
-        index, result = results.get()
+        index, result = next_from(results)
         if isinstance(result, BaseException):
             raise result
         outcomes[index] = result

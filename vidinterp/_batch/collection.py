@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -42,6 +43,7 @@ class Item(NamedTuple):
 def collect(roots: Sequence[Path], out: Path, title: int | Literal["all"] | None) -> list[Item]:
     """One folder's contents go straight into `out`; of several paths, each folder keeps its name."""
     items: dict[tuple[Path, int | None], Item] = {}
+    roots = [each for root in roots for each in _expanded(root)]
     for root in roots:
         base = out / root.resolve().name if len(roots) > 1 else out
         found = _walk(root, base, out, by_title=title is not None) if root.is_dir() else [(root, out)]
@@ -54,6 +56,13 @@ def collect(roots: Sequence[Path], out: Path, title: int | Literal["all"] | None
             for item in new:
                 items.setdefault((item.paths[0].resolve(), item.title), item)
     return list(items.values())
+
+
+def _expanded(path: Path) -> list[Path]:
+    """Windows' shells leave wildcards to the program. Brackets are common in names, and no wildcards there."""
+    if not {"*", "?"} & set(str(path)) or os.path.lexists(path):
+        return [path]
+    return sorted(map(Path, glob.glob(str(path).replace("[", "[[]")))) or [path]  # noqa: PTH207
 
 
 def _titles(path: Path, folder: Path, wanted: int | Literal["all"]) -> list[Item]:

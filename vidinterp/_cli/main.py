@@ -43,7 +43,8 @@ def _top(
 
 def _run() -> int:
     try:
-        code = typer.main.get_command(app).main(prog_name="vidinterp", standalone_mode=False)
+        # Given the arguments, it leaves them alone. On Windows it would expand brackets and %NAMES% in them.
+        code = typer.main.get_command(app).main(prog_name="vidinterp", standalone_mode=False, args=sys.argv[1:])
         sys.stdout.flush()
     except (KeyboardInterrupt, typer.Abort):
         code = INTERRUPTED

@@ -53,6 +53,7 @@ SHARED = {
     ),
     "crf": _option(float | None, "Quality; lower is better and larger.", metavar="N"),
     "preset": _option(str | None, "The encoder's trade of speed for size.", metavar="NAME"),
+    "hardware": _option(bool, "Encode on a GPU, if one here can.", "--hardware"),
     "workers": _option(int | None, "Processes that upscale.  [default: by method and cores]", metavar="N"),
     "overwrite": Overwrite,
     "strict": _option(bool, "Fail on damaged input, or if anything read does not reach the output.", "--strict"),

@@ -20,7 +20,7 @@ from vidinterp._values import parse_box
 
 @takes_options(
     *("method", "params", "model", "size", "scale", "sharpness", "aspect", "pad", "crop", "start", "duration"),
-    *("deinterlace", "title", "codec", "crf", "preset", "workers", "overwrite"),
+    *("deinterlace", "title", "codec", "crf", "preset", "hardware", "workers", "overwrite"),
 )
 def preview(
     source: Annotated[

@@ -9,20 +9,20 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
-import av
 import cloudpickle
 import distributed
 
-from vidinterp._cluster import tasks
+from vidinterp._cluster import checked_call, tasks
 from vidinterp._cluster.local import local_cluster
 from vidinterp._errors import VidinterpError, reason
 from vidinterp._media.opening.source import Source
 from vidinterp._pipeline.run import Run
 from vidinterp._segments.state import Segments
-from vidinterp._version import __version__
 
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 120  # with no worker at all
@@ -37,10 +37,11 @@ def connect(address: str, local_workers: int | None, note: Callable[[str], None]
         log.setLevel(logging.CRITICAL + 1)  # each failure is reported here, in one line
         stack.enter_context(warnings.catch_warnings())
         warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
+        security = None
         if address == "local":
-            address = stack.enter_context(local_cluster(local_workers))
+            address, security = stack.enter_context(local_cluster(local_workers))
         try:
-            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False, security=security)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise VidinterpError(
                 f"cannot reach a Dask scheduler at {address} ({reason(error)}); check the address and TLS settings"
@@ -59,17 +60,24 @@ class Cluster:
     def encode(self, run: Run, source: Source, segments: Segments, done: set[int]) -> None:
         plan = replace(run.plan, input=run.plan.input.absolute())
         sizes = {str(path): path.stat().st_size for path in (*plan.input.paths, segments.folder / "state.json")}
-        checked = _checked_call(sizes, str(segments.folder))
+        checks = checked_call.installation(), sizes, str(segments.folder)
         futures: list[Any] = []
 
         def submit(task: Callable[..., Any], *arguments: Any) -> Any:
-            futures.append(self._client.submit(checked, cloudpickle.dumps((task, arguments)), pure=False))
+            futures.append(
+                self._client.submit(
+                    _as_text(*checks, cloudpickle.dumps((task, arguments))),
+                    pure=False,
+                    key=f"{task.__name__}-{uuid4()}",
+                )
+            )
             return futures[-1]
 
         try:
             self._await_workers()
-            for outcome in self._client.run(checked, b"", on_error="ignore").values():
-                _unwrapped(outcome)
+            for address, (complaint, _) in self._client.run(_as_text(*checks, b""), on_error="ignore").items():
+                if complaint:
+                    raise VidinterpError(f"the cluster's worker {address}{complaint}")
             [(marks, run.log)] = self._results([submit(tasks.scan_file, plan, segments, run.log)])
             pending = [submit(tasks.encode_one, plan, segments, mark) for mark in marks if mark.number not in done]
             slow = 0
@@ -112,42 +120,14 @@ class Cluster:
         self.count = max(self.count, threads)
 
 
+def _as_text(*arguments: object) -> Callable[[], tuple[str | None, Any]]:
+    """`checked_call.call`, with no compiled code in its pickle."""
+    given = {"source": Path(checked_call.__file__).read_text("utf-8"), "scope": {}, "arguments": arguments}
+    return partial(eval, "exec(source, scope) or scope['call'](*arguments)", given)
+
+
 def _unwrapped(outcome: tuple[str | None, Any]) -> Any:
     complaint, result = outcome
     if complaint:
         raise VidinterpError(complaint)
     return result
-
-
-def _checked_call(sizes: dict[str, int], folder: str) -> Callable[..., tuple[str | None, Any]]:
-    """A function that checks its worker and then runs a pickled task, if given one.
-
-    Being nested, it travels as code, so it runs even where this package is missing or differs.
-    """
-    wanted = f"vidinterp {__version__} with PyAV {av.__version__}"
-
-    def call(task: bytes, dask_worker: Any = None) -> tuple[str | None, Any]:
-        import importlib
-        import os
-        import pickle
-
-        name = f"the cluster's worker {(dask_worker or distributed.get_worker()).address}"
-        try:
-            package, decoder = importlib.import_module("vidinterp"), importlib.import_module("av")
-            found = f"vidinterp {package.__version__} with PyAV {decoder.__version__}"
-        except (ImportError, AttributeError):
-            found = "no vidinterp"
-        if found != wanted:
-            return f"{name} has {found}; install {wanted} there", None
-        for path, size in sizes.items():
-            if not os.access(path, os.R_OK) or Path(path).stat().st_size != size:
-                return f"{name} cannot see {path}; mount the storage at the same path there", None
-        if not os.access(folder, os.W_OK):
-            return f"{name} cannot write to {folder}; check its permissions", None
-        try:
-            function, arguments = pickle.loads(task) if task else (lambda: None, ())
-            return None, function(*arguments)
-        except package.VidinterpError as error:
-            return f"on {name}, {error}", None
-
-    return call

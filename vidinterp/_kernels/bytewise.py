@@ -1,4 +1,4 @@
-"""x86's byte shuffle and byte multiply-add. They have no portable form that is worth running."""
+"""The byte shuffle and byte multiply-add, for AVX2, AVX-512 and NEON. No portable form is worth running."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from vidinterp._kernels.vector_type import VECTOR_BYTES, VectorType, shuffle
+from vidinterp._kernels.vector_type import HAS_NEON, VECTOR_BYTES, VectorType, shuffle
 from vidinterp._kernels.vectors import Typed, address, call, operation
 
-AVAILABLE = VECTOR_BYTES >= 32
+AVAILABLE = VECTOR_BYTES >= 32 or HAS_NEON
 WINDOW = 16  # bytes; a shuffle cannot reach outside its own 128-bit block
 WINDOWS = VECTOR_BYTES // WINDOW
 BYTES, WORDS = VectorType(types.int8), VectorType(types.int16)
@@ -44,6 +44,14 @@ def weigh_pairs(windows: VectorType, selector: VectorType, weights: VectorType) 
     """For each 16-bit lane, two unsigned bytes chosen from its window, times two signed weights, summed."""
 
     def emit(context: Any, builder: Any, samples: Any, choice: Any, factors: Any) -> Any:
+        if HAS_NEON:
+            chosen = call(builder, "llvm.aarch64.neon.tbl1.v16i8", BYTES.llvm, samples, choice)
+            pairs, factors = (builder.bitcast(each, WORDS.llvm) for each in (chosen, factors))
+            eight = WORDS.llvm([8] * WORDS.count)
+            low = builder.mul(
+                builder.and_(pairs, WORDS.llvm([255] * WORDS.count)), builder.ashr(builder.shl(factors, eight), eight)
+            )
+            return builder.add(low, builder.mul(builder.lshr(pairs, eight), builder.ashr(factors, eight)))
         return call(builder, _MULTIPLY, WORDS.llvm, call(builder, _SHUFFLE, BYTES.llvm, samples, choice), factors)
 
     return WORDS, emit
@@ -54,9 +62,14 @@ def store_bytes(plane: Any, row: Any, column: Any, first: VectorType, second: Ve
     """Two vectors of 16-bit lanes, one after the other, clipped to bytes."""
 
     def emit(context: Any, builder: Any, array: Any, y: Any, x: Any, *words: Any) -> None:
+        place = address(context, builder, plane, array, y, x, BYTES.llvm)
+        if HAS_NEON:
+            half = ir.VectorType(cgutils.int8_t, WORDS.count)
+            low, high = (call(builder, "llvm.aarch64.neon.sqxtun.v8i8", half, each) for each in words)
+            builder.store(shuffle(builder, low, high, list(range(VECTOR_BYTES))), place, align=1)
+            return
         packed = call(builder, _PACK, BYTES.llvm, *words)  # eight from each in turn
         order = [block + half + k for half in (0, 8) for block in range(0, VECTOR_BYTES, WINDOW) for k in range(8)]
-        place = address(context, builder, plane, array, y, x, BYTES.llvm)
         builder.store(shuffle(builder, packed, packed, order), place, align=1)
 
     return types.none, emit

@@ -1,7 +1,7 @@
-"""Multiply-adds on pairs of 16-bit numbers: the only code that knows an instruction set.
+"""Multiply-adds on pairs of 16-bit numbers: with `bytewise`, the only code that knows an instruction set.
 
 A "pair" is a 32-bit lane that holds two signed 16-bit numbers. Each operation uses the x86
-instruction where the CPU has it, and otherwise plain LLVM that means the same.
+or NEON instructions where the CPU has them, and otherwise plain LLVM that means the same.
 """
 
 from __future__ import annotations
@@ -12,16 +12,17 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from vidinterp._kernels.vector_type import FEATURES, VECTOR_BYTES, VectorType, shuffle
+from vidinterp._kernels.vector_type import FEATURES, HAS_NEON, VECTOR_BYTES, VectorType, shuffle
 from vidinterp._kernels.vectors import LANES_16, LANES_32, Typed, address, call, operation
 
 WORDS, PAIRS = VectorType(types.int16), VectorType(types.int32)
 _WIDE = ir.VectorType(ir.IntType(32), LANES_16)
 _X86 = {64: "llvm.x86.avx512.{}.512", 32: "llvm.x86.avx2.{}"}.get(VECTOR_BYTES)
+_HALF = ir.VectorType(ir.IntType(16), 4)  # of a NEON register
 _HAS_VNNI = VECTOR_BYTES == 64 and "avx512vnni" in FEATURES
 
 # How far apart the pairs that one `pick` fetches may begin.
-PICK_SPAN = {64: 31, 32: 8}.get(VECTOR_BYTES, 1 << 14)
+PICK_SPAN = {64: 31, 32: 8}.get(VECTOR_BYTES, 15 if HAS_NEON else 1 << 14)
 
 
 @operation
@@ -35,6 +36,11 @@ def dot(total: VectorType, left: VectorType, right: VectorType) -> Typed:
         if _X86:
             name = _X86.format("pmaddw.d" if VECTOR_BYTES == 64 else "pmadd.wd")
             return builder.add(sums, call(builder, name, PAIRS.llvm, *words))
+        if HAS_NEON:  # each becomes one widening multiply-add
+            for lanes in ([0, 2, 4, 6], [1, 3, 5, 7]):
+                members = (shuffle(builder, each, each, lanes) for each in words)
+                sums = builder.add(sums, call(builder, "llvm.aarch64.neon.smull.v4i32", PAIRS.llvm, *members))
+            return sums
         products = builder.mul(*(builder.sext(each, _WIDE) for each in words))
         halves = (shuffle(builder, products, products, list(range(k, LANES_16, 2))) for k in (0, 1))
         return builder.add(sums, builder.add(*halves))
@@ -63,6 +69,9 @@ def pair_up(first: VectorType, second: VectorType) -> Typed:
 def _narrow(builder: Any, low: Any, high: Any) -> Any:
     if _X86:
         return call(builder, _X86.format("packssdw"), WORDS.llvm, low, high)
+    if HAS_NEON:
+        halves = (call(builder, "llvm.aarch64.neon.sqxtn.v4i16", _HALF, each) for each in (low, high))
+        return shuffle(builder, next(halves), next(halves), list(range(LANES_16)))
     order = [list(range(k + side, k + side + 4)) for k in range(0, LANES_32, 4) for side in (0, LANES_32)]
     both = shuffle(builder, low, high, _in_blocks(order))
     for symbol, bound in (("<", 32767), (">", -32768)):
@@ -96,6 +105,8 @@ def scale(words: VectorType, fractions: VectorType) -> Typed:
     def emit(context: Any, builder: Any, *factors: Any) -> Any:
         if _X86:
             return call(builder, _X86.format("pmul.hr.sw"), WORDS.llvm, *factors)
+        if HAS_NEON:
+            return call(builder, "llvm.aarch64.neon.sqrdmulh.v8i16", WORDS.llvm, *factors)
         product = builder.mul(*(builder.sext(factor, _WIDE) for factor in factors))
         rounded = builder.ashr(builder.add(product, _WIDE([1 << 14] * LANES_16)), _WIDE([15] * LANES_16))
         return builder.trunc(rounded, WORDS.llvm)
@@ -107,6 +118,8 @@ def pick_selector(offsets: Any) -> Any:
     """Encode, for `pick`, an array of where each lane's pair begins."""
     if VECTOR_BYTES == 64:
         return offsets | (offsets + 1) << 16
+    if HAS_NEON:
+        return offsets * 0x02020202 + 0x03020100
     return offsets // 2 + offsets % 2 * 4 if VECTOR_BYTES == 32 else offsets
 
 
@@ -127,6 +140,11 @@ def pick(plane: Any, row: Any, column: Any, selector: VectorType) -> Typed:
             even, odd = (fetch(cgutils.intp_t(k), ir.VectorType(ir.IntType(32), 4)) for k in (0, 1))
             window = shuffle(builder, even, odd, list(range(8)))
             return call(builder, "llvm.x86.avx2.permd", PAIRS.llvm, window, control)
+        if HAS_NEON:
+            table = ir.VectorType(cgutils.int8_t, VECTOR_BYTES)
+            window = (fetch(cgutils.intp_t(k), table) for k in (0, LANES_16))
+            picked = call(builder, "llvm.aarch64.neon.tbl2.v16i8", table, *window, builder.bitcast(control, table))
+            return builder.bitcast(picked, PAIRS.llvm)
         picked = PAIRS.llvm(ir.Undefined)
         for lane in map(cgutils.int32_t, range(LANES_32)):
             pair = fetch(builder.extract_element(control, lane), cgutils.int32_t)

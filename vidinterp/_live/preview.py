@@ -28,9 +28,10 @@ from vidinterp._methods.table import METHODS
 from vidinterp._options import STANDARD_STREAM, Options
 from vidinterp._pipeline.flow import MappingCache, Stages, flow
 from vidinterp._pipeline.report import Observer
+from vidinterp._planning.encoder_plan import choose_codec
 from vidinterp._planning.inputs import Located, locate
 from vidinterp._planning.picture_plan import FrameMapping
-from vidinterp._planning.plan import Examined, Plan, choose_codec, make_plan, survey_for
+from vidinterp._planning.plan import Examined, Plan, make_plan, survey_for
 from vidinterp._workers.pool import Workers, default_workers, usable_cores
 
 if TYPE_CHECKING:
@@ -119,7 +120,7 @@ class Preview:
         def planned() -> tuple[Source, Plan]:
             request, options = self._request, replace(self._options, duration=None, subtitles="off")
             located = locate(Path(request.source), options) if request.is_file else Located(Input(), "")
-            source = open_source(request, located.input)
+            source = open_source(request, located.input, self._observer.noted)
             # A live source is judged by its first picture and its flags: waiting for more would be lag.
             found = survey_for(source, options) if source.rereadable else survey_first_picture(source)
             plan = make_plan(Examined(located, source, found), record or STANDARD_STREAM, options)

@@ -6,6 +6,7 @@ import contextlib
 import itertools
 import os
 import queue
+import sys
 import threading
 import time
 from pathlib import Path
@@ -127,8 +128,9 @@ class Window:
 
 
 def _is_open() -> bool:
+    """On macOS, a window that is only minimised is not visible either."""
     try:
-        return cv2.getWindowProperty(TITLE, cv2.WND_PROP_VISIBLE) >= 1
+        return cv2.getWindowProperty(TITLE, cv2.WND_PROP_VISIBLE) >= (0 if sys.platform == "darwin" else 1)
     except cv2.error:
         return False
 

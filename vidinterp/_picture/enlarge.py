@@ -1,4 +1,4 @@
-"""A faster resampler for the usual case: 8 bits, a modest enlargement, and a CPU with AVX2.
+"""A faster resampler for the usual case: 8 bits, a modest enlargement, and a CPU with AVX2 or NEON.
 
 It goes along the rows first, on bytes, with 6-bit taps as video codecs use. The sums keep all 14
 bits for the pass down the columns. It can be fed a band of rows at a time, straight from a doubler.

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import av
 
+from vidinterp._interruptible import next_from
 from vidinterp._media.picture import Picture
 from vidinterp._media.writing.encoder import Finished
 from vidinterp._methods.method import Method
@@ -126,7 +127,7 @@ def flow(
     with contextlib.ExitStack() as on_failure:
         producer.start()
         on_failure.callback(producer.stop)
-        while (event := producer.events.get()) is not None:
+        while (event := next_from(producer.events)) is not None:
             if isinstance(event, BaseException):
                 raise event
             if isinstance(event, _Job):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 
 from vidinterp._media.fields.cadence import SHIFTED, TELECINE, VIDEO, WHOLE
 from vidinterp._media.fields.judge import kinds_for
@@ -44,6 +45,12 @@ def plan_fields(found: Survey, mode: str) -> tuple[FieldPlan, Decision]:
 def _sampled_kinds(found: Survey) -> Counter[str]:
     possible = kinds_for("auto", found.period)
     return Counter(verdict.kind for verdict in found.verdicts if verdict.kind in possible)
+
+
+def highest_rate(found: Survey, plan: FieldPlan) -> Fraction:
+    """A file with any sign of fields may have video where no sample fell."""
+    has_fields = found.flagged_orders or set(_sampled_kinds(found)) - {WHOLE}
+    return found.rate * (RATES[VIDEO] if plan.mode == "auto" and not plan.fastest and has_fields else plan.rate_change)
 
 
 def at_one_rate(source: Source, found: Survey, reading: Reading, *, encodes: bool) -> Reading:

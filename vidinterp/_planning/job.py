@@ -11,8 +11,9 @@ from vidinterp._media.opening.source import Source
 from vidinterp._media.writing.codecs import Y4M
 from vidinterp._media.writing.destination import check_destination
 from vidinterp._options import STANDARD_STREAM, Options
+from vidinterp._planning.encoder_plan import choose_codec
 from vidinterp._planning.inputs import locate
-from vidinterp._planning.plan import Plan, choose_codec, examine, make_plan
+from vidinterp._planning.plan import Plan, examine, make_plan
 
 
 def prepare(path: Path, output: Path | None, options: Options, *, dry: bool = False) -> tuple[Source, Plan]:

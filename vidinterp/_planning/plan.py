@@ -26,9 +26,9 @@ from vidinterp._media.writing.codecs import Codec, Encoding
 from vidinterp._media.writing.writer import holds
 from vidinterp._methods.table import WIDEST_WINDOW
 from vidinterp._options import STANDARD_STREAM, Options
-from vidinterp._picture.layout import BT709, UNSPECIFIED
 from vidinterp._planning.decisions import Decision
-from vidinterp._planning.field_plan import at_one_rate, plan_fields
+from vidinterp._planning.encoder_plan import choose_codec, plan_encoding
+from vidinterp._planning.field_plan import at_one_rate, highest_rate, plan_fields
 from vidinterp._planning.inputs import Located
 from vidinterp._planning.picture_plan import PicturePlan, plan_picture
 
@@ -36,8 +36,6 @@ DATE_TAGS = ("creation_time", "date")
 OWN_ZERO = ("mov", "matroska")  # formats in which a late start is meant
 LONGEST_LEAD = 10 * SECOND
 PRIMING = SECOND // 5  # sound may start this far before zero
-# H.273 primaries of untagged SD, by the number of lines.
-SD_PRIMARIES = {480: 6, 486: 6, 576: 5, 608: 5}
 
 
 @dataclass(frozen=True)
@@ -62,18 +60,6 @@ class Plan:
     def for_any_method(self) -> Plan:
         """With all the neighbours that any method may want."""
         return replace(self, reading=replace(self.reading, window=WIDEST_WINDOW))
-
-
-def choose_codec(options: Options, output: Path | None) -> Codec:
-    container = container_for(output) if output else None
-    if container == RAW:
-        if options.codec:
-            raise VidinterpError(f"Y4M cannot hold {options.codec}; name an output file, or leave out --codec")
-        return codecs.Y4M
-    codec = codecs.find_codec(options.codec or ("vp9" if container and container.muxer == "webm" else "h264"))
-    if container and not holds(container, codec):
-        raise VidinterpError(f"{container.muxer} cannot hold {codec.name}; end the output's name in {codec.suffix}")
-    return codec
 
 
 def default_name(stem: str, options: Options, suffix: str) -> str:
@@ -132,7 +118,6 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
     """With no `output`, it is named after the source."""
     (located, source, found), codec = examined, choose_codec(options, output)
     given = source.input
-    encoder_options = codecs.encoder_options(codec, options.crf, options.preset)
     output_reason = "as named"
     if output is None:
         suffix = default_suffix(examined, options, codec)
@@ -163,16 +148,8 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         tracks = plan_tracks(source, found, sidecars, container, cut=bool(start or end))
     date = given.notes.date or found.inventory.date
     is_dated = date or any(key.lower() in DATE_TAGS for key in source.container.metadata)
-    encoding = Encoding(
-        codec,
-        encoder_options,
-        picture.scaling.output,
-        rate,
-        codecs.time_base_for(container.muxer, rate),
-        picture.pixel_aspect,
-        *_colour_tags(found),
-    )
-    settings = "".join(f", {key} {encoder_options[key]}" for key in ("crf", "preset") if key in encoder_options)
+    rates = rate, max(rate, highest_rate(found, reading.fields))
+    encoding, codec_decision, codec_warnings = plan_encoding(found, picture, options, codec, container, rates)
     decisions = (
         *located.decisions,
         *_programme_decisions(source),
@@ -180,14 +157,14 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         field_decision,
         _time_decision(rate, start, end),
         *picture_decisions,
-        Decision("codec", codec.name + settings, "--codec" if options.codec else "the usual one for this output"),
+        codec_decision,
         *(
             Decision(track.label, f"{track.action} {track.encoder and 'to '}{track.encoder}".strip(), track.why)
             for track in tracks
         ),
         Decision("output", str(output), output_reason),
     )
-    warnings += losses(tracks) + _other_losses(source, found, container, tracks)
+    warnings += codec_warnings + losses(tracks) + _other_losses(source, found, container, tracks)
     declared = source.duration - start
     seconds = min((length / SECOND for length in (declared, end or 0) if length > 0), default=None)
     named = None if output == STANDARD_STREAM else output
@@ -224,15 +201,6 @@ def _origin(source: Source, found: Survey) -> int:
     earliest = min([found.first_time, *near])
     primed = -PRIMING < earliest < 0 <= found.first_time
     return 0 if primed or (source.format in OWN_ZERO and 0 <= earliest < LONGEST_LEAD) else earliest
-
-
-def _colour_tags(found: Survey) -> tuple[int, int]:
-    """Primaries and transfer are not converted, so the source's still describe the pixels."""
-    primaries, transfer = found.primaries, found.transfer
-    if primaries in (0, UNSPECIFIED, 3):
-        primaries = SD_PRIMARIES.get(found.layout.height, BT709) if found.is_television else BT709
-    # BT.601's curve is BT.709's, and SD files tagged with a display's gamma were made with it too.
-    return primaries, BT709 if transfer in (0, UNSPECIFIED, 3, 4, 5, 6) else transfer
 
 
 def _time_decision(rate: Fraction, start: int, end: int | None) -> Decision:

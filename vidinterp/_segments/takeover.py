@@ -78,7 +78,8 @@ def _with_settings_of(stored: State, plan: Plan, options: Options) -> Plan:
     else:
         then = set(stored.asked)
     if all(
-        (option in then) == (option in now) and (option not in now or encoder_options.get(key) == encoding.options[key])
+        (option in then) == (option in now)
+        and (option not in now or encoder_options.get(key) == encoding.options.get(key, object()))
         for option, key in keys.items()
     ):
         encoding = replace(encoding, options=encoder_options)

@@ -58,6 +58,7 @@ class Child(Channel):
             pass_fds=inherited,
             env=environment,
             start_new_session=True,  # Ctrl-C is the parent's to handle
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same, on Windows
         )
         super().__init__(self.process.stdout, self.process.stdin)  # type: ignore[arg-type]
 

@@ -8,12 +8,8 @@ from fractions import Fraction
 import av
 
 from vidinterp._errors import OptionError, VidinterpError
+from vidinterp._media.writing.hardware import SPEEDS, hardware_options, is_hardware
 from vidinterp._picture.layout import Layout
-
-X26X_PRESETS = (
-    *("ultrafast", "superfast", "veryfast", "faster", "fast"),
-    *("medium", "slow", "slower", "veryslow", "placebo"),
-)
 
 
 @dataclass(frozen=True)
@@ -24,6 +20,7 @@ class Codec:
     options: dict[str, str] = field(default_factory=dict)
     preset_option: str = "preset"
     presets: tuple[str, ...] = ()  # where empty, the encoder is the judge
+    lowest_crf: int = 0
     highest_crf: int = 63
     keeps_depth: bool = True
 
@@ -36,7 +33,7 @@ H264 = Codec(
     "h264",
     "libx264",
     options={"crf": "18", "preset": "veryfast"},
-    presets=X26X_PRESETS,
+    presets=SPEEDS,
     highest_crf=51,
     keeps_depth=False,
 )
@@ -44,10 +41,11 @@ HEVC = Codec(
     "hevc",
     "libx265",
     options={"crf": "20", "preset": "veryfast", "x265-params": "log-level=none:info=0"},
-    presets=X26X_PRESETS,
+    presets=SPEEDS,
     highest_crf=51,
 )
-AV1 = Codec("av1", "libsvtav1", options={"crf": "26", "preset": "9"}, presets=_numbers(14))
+# To SVT-AV1, a CRF of 0 means 35.
+AV1 = Codec("av1", "libsvtav1", options={"crf": "26", "preset": "9"}, presets=_numbers(14), lowest_crf=1)
 VP9 = Codec(
     "vp9",
     "libvpx-vp9",
@@ -93,6 +91,10 @@ def find_codec(name: str) -> Codec:
 
 
 def encoder_options(codec: Codec, crf: float | None, preset: str | None) -> dict[str, str]:
+    if is_hardware(codec.encoder):
+        return hardware_options(
+            codec.encoder, float(codec.options["crf"]) if crf is None and codec.options else crf, preset
+        )
     options = dict(codec.options)
     context = av.CodecContext.create(codec.encoder, "w") if codec.encoder else None
     known = {option.name for option in context.supported_options.private} if context else set()
@@ -101,7 +103,7 @@ def encoder_options(codec: Codec, crf: float | None, preset: str | None) -> dict
             raise OptionError(f"{codec.name} has no constant rate factor; leave out --crf")
         if crf > codec.highest_crf:
             raise OptionError(f"--crf for {codec.name} must be from 0 to {codec.highest_crf}, not {crf:g}")
-        options["crf"] = f"{crf:g}"
+        options["crf"] = f"{max(crf, codec.lowest_crf):g}"
     if preset is not None:
         if not codec.presets and codec.preset_option not in known:
             raise OptionError(f"{codec.name} has no presets; leave out --preset")

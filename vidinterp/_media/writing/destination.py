@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import errno
 import itertools
 import os
@@ -17,6 +18,9 @@ from pathlib import Path
 import av
 
 from vidinterp._errors import VidinterpError, reason
+
+FINISHED = ".finished"  # marks a temporary that is whole, and could not be given its name
+SYNCHRONIZE, NO_SUCH_PROCESS = 0x100000, 87  # Windows' numbers
 
 
 def check_destination(output: Path, inputs: Sequence[Path], *, overwrite: bool) -> None:
@@ -55,6 +59,7 @@ class Destination:
 
     def __init__(self, output: Path, *, overwrite: bool, temporary: Path | None = None) -> None:
         self.output, self._overwrite = output, overwrite
+        self._is_kept = False
         self._target = output.resolve()  # through a link, as writing in place would go
         self.temporary = temporary or self._target.with_name(
             f"{_own_prefix()}{os.getpid()}-{secrets.token_hex(4)}.part"
@@ -67,8 +72,9 @@ class Destination:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with contextlib.suppress(OSError):
-            self.temporary.unlink()
+        if not self._is_kept:
+            with contextlib.suppress(OSError):
+                self.temporary.unlink()
 
     def publish(self, modified: int | None = None) -> list[str]:
         """Returns a warning if the name was taken meanwhile and another had to do. `modified` is in nanoseconds."""
@@ -79,12 +85,35 @@ class Destination:
             if modified is not None:
                 with contextlib.suppress(OSError):  # some network shares refuse
                     os.utime(self.temporary, ns=(time.time_ns(), modified))
-            for number in itertools.count(2):
-                if self._overwrite or not self._target.exists():
+        if self._overwrite or not self._target.exists():
+            if not (failure := self._rename(self._target)):
+                return []
+            cause = f"could not be written ({failure})"
+        else:
+            cause = "appeared meanwhile"
+        names = (wanted.with_stem(f"{wanted.stem} ({number})") for number in itertools.count(2))
+        self.output = next(name for name in names if not name.exists())
+        if failure := self._rename(self.output):
+            self._is_kept = True
+            with contextlib.suppress(OSError):
+                self.temporary.with_suffix(FINISHED).touch()
+            raise VidinterpError(
+                f"cannot name {wanted} ({failure}); the finished result is {self.temporary}, so rename that"
+            )
+        return [f"{wanted} {cause}, so the result is {self.output}"]
+
+    def _rename(self, target: Path) -> str:
+        """Returns why it failed. On Windows, a virus scanner holds each new file for a moment."""
+        for pause in (0.2, 0.5, 1.0, 0):
+            try:
+                self.temporary.replace(target)
+                return ""
+            except OSError as error:
+                failure = reason(error)
+                if not isinstance(error, PermissionError):
                     break
-                self.output = self._target = wanted.with_stem(f"{wanted.stem} ({number})")
-            self.temporary.replace(self._target)
-        return [f"{wanted} appeared meanwhile, so the result is {self.output}"] if self.output != wanted else []
+                time.sleep(pause)
+        return failure
 
 
 def _own_prefix() -> str:
@@ -96,11 +125,22 @@ def _own_prefix() -> str:
 
 def _remove_orphans(folder: Path) -> None:
     """Temporaries of runs that were killed outright."""
-    if sys.platform == "win32":  # where asking after a process ends it
-        return
     for path in folder.glob(f"{_own_prefix()}*-*.part"):
         with contextlib.suppress(OSError, ValueError):
-            try:
-                os.kill(int(path.name.split("-")[2]), 0)
-            except ProcessLookupError:
+            if not _is_running(int(path.name.split("-")[2])) and not path.with_suffix(FINISHED).exists():
                 path.unlink()
+
+
+def _is_running(process: int) -> bool:
+    if sys.platform == "win32":  # where os.kill would end it
+        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+        if not (handle := kernel.OpenProcess(SYNCHRONIZE, False, process)):
+            return ctypes.get_last_error() != NO_SUCH_PROCESS
+        is_running = kernel.WaitForSingleObject(handle, 0) != 0
+        kernel.CloseHandle(handle)
+        return bool(is_running)
+    try:
+        os.kill(process, 0)
+    except ProcessLookupError:
+        return False
+    return True

@@ -14,6 +14,7 @@ from vidinterp._kernels.canvas import Array
 from vidinterp._media.picture import LIMITED_RANGE, fill_frame
 from vidinterp._media.ticks import from_ticks
 from vidinterp._media.writing.codecs import CODECS, Encoding
+from vidinterp._media.writing.hardware import QUALITY_KEYS
 
 BITS_A_PIXEL = 0.25  # for an encoder with no quality scale; FFmpeg's default would be 200 kbit/s in all
 
@@ -90,7 +91,7 @@ def _open(context: av.VideoCodecContext, encoding: Encoding) -> None:
     if context.format and not (context.format.is_rgb or context.format.has_palette):
         context.colorspace, context.color_range = layout.matrix, LIMITED_RANGE
     context.thread_type, context.thread_count = "AUTO", 0
-    by_quality = codec.name in CODECS or "crf" in encoding.options
+    by_quality = codec.name in CODECS or not encoding.options.keys().isdisjoint({"crf", *QUALITY_KEYS})
     context.bit_rate = 0 if by_quality else int(layout.width * layout.height * encoding.rate * BITS_A_PIXEL)
     if not by_quality:
         context.bit_rate_tolerance = min(context.bit_rate, 2**31 - 1)

@@ -16,7 +16,10 @@ from vidinterp._media.ticks import to_ticks
 from vidinterp._media.tracks.carriers import Carriers
 from vidinterp._media.writing.codecs import Codec, Encoding
 from vidinterp._media.writing.encoder import Finished, VideoEncoder
+from vidinterp._media.writing.output_file import OutputFile
 from vidinterp._media.writing.y4m import Y4mWriter
+
+BUFFER = 1 << 18
 
 
 def holds(container: Container, codec: Codec) -> bool:
@@ -31,8 +34,10 @@ def holds(container: Container, codec: Codec) -> bool:
 
 class Writer:
     def __init__(self, path: Path, container: Container, encoding: Encoding, carriers: Carriers | None = None) -> None:
-        self._path, self._carriers, self._time_base = path, carriers, encoding.time_base
-        self._output = av.open(file_url(path), "w", container.muxer, container_options=container.options)
+        self._file, self._carriers, self._time_base = OutputFile(path), carriers, encoding.time_base
+        self._output = av.open(
+            self._file, "w", container.muxer, container_options=container.options, buffer_size=BUFFER
+        )
         self._last_decode_time: int | None = None
         try:
             video = self._output.add_stream(encoding.codec.encoder, encoding.rate, time_base=encoding.time_base)
@@ -71,11 +76,13 @@ class Writer:
         self.write_encoded(self._encoder.flush())
         for packet in self._carriers.flush() if self._carriers else ():
             self._output.mux_one(packet)
-        self._output.close()
+        try:
+            self._output.close()
+        finally:
+            self._file.close()
 
     def abandon(self) -> None:
-        with contextlib.suppress(OSError):
-            self._path.unlink()  # first, so that closing does not rewrite gigabytes for a fast start
+        self._file.discard()
         with contextlib.suppress(OSError, ValueError, av.FFmpegError):
             self._output.close()
 
