@@ -14,7 +14,6 @@ from vidinterp._methods.table import DEFAULT_METHOD
 from vidinterp._options import (
     DEFAULT_CROP,
     DEFAULT_DEINTERLACE,
-    DEFAULT_SHARPNESS,
     DEFAULT_SUBTITLES,
     Options,
     is_still,
@@ -35,7 +34,7 @@ def upscale(
     model: str | os.PathLike[str] | None = None,
     size: str | tuple[int, int] | None = None,
     scale: float | None = None,
-    sharpness: float = DEFAULT_SHARPNESS,
+    sharpness: float | None = None,
     aspect: str | float | Fraction | None = None,
     pad: bool = False,
     crop: str | tuple[int, int, int, int] = DEFAULT_CROP,

@@ -44,7 +44,7 @@ class Options:
     model: Path | None = _option()
     size: Box | None = _option(None, _values.parse_box)
     scale: float | None = _option(None, partial(_values.number, "--scale", lowest=0.01, highest=MAX_SIDE))
-    sharpness: float = _option(DEFAULT_SHARPNESS, _values.check_sharpness)
+    sharpness: float | None = _option(None, _values.check_sharpness)
     aspect: Fraction | None = _option(None, _values.parse_aspect)
     pad: bool = _option(False)
     crop: Crop | Literal["auto"] = _option(DEFAULT_CROP, _values.parse_crop)
@@ -67,6 +67,11 @@ class Options:
     @property
     def box(self) -> Box:
         return self.size or _values.parse_box(DEFAULT_SIZE)
+
+    @property
+    def fixed_sharpness(self) -> float:
+        """Where there is no noise to go by."""
+        return DEFAULT_SHARPNESS if self.sharpness is None else self.sharpness
 
     @property
     def in_segments(self) -> bool:

@@ -65,3 +65,10 @@ def test_workers_start_once_and_a_killed_batch_continues(long_clip, clip, tmp_pa
     summary = report_of(*words)
     assert (summary["converted"], summary["skipped"], files_in(out)) == (1, 1, ["a.240p.mkv", "b.240p.mkv"])
     assert clips.play(out / "b.240p.mkv").numbers == list(range(1100))
+
+
+def test_wildcards_that_the_shell_left_alone_are_expanded(tmp_path):
+    for name in ("a [1].mp4", "b [1].mp4", "c.mp4"):
+        clips.write(tmp_path / name, clips.numbered(3))
+    report_of("batch", tmp_path / "? [1]*", "--out", tmp_path / "out", "--scale", 2)
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["a [1].2x.mp4", "b [1].2x.mp4"]

@@ -5,6 +5,7 @@ import shutil
 import socket
 from dataclasses import replace
 
+import distributed
 import numpy as np
 import pytest
 
@@ -14,8 +15,11 @@ from tests.support.clips import NTSC, Sound, numbered, pulldown, woven
 from tests.support.commands import SMALL, assert_one_line, finish, report_of, run, start, wait_for
 from tests.support.dask_processes import dask_cluster
 from tests.support.segmenting import in_segments
+from tests.support.systems import needs_proc
 from vidinterp._cluster import tasks
+from vidinterp._cluster.local import local_cluster
 
+OTHER_PYTHON = os.environ.get("VIDINTERP_OTHER_PYTHON")
 OPEN_GOPS = {"preset": "faster", "x264-params": "open-gop=1:keyint=17"}
 
 
@@ -113,6 +117,7 @@ def test_a_lost_workers_segments_are_redone(convert, long_clip, tmp_path):
     assert list(folder.iterdir()) == [folder / "out.mkv"]
 
 
+@needs_proc
 def test_a_worker_of_another_version_or_without_the_files_is_named(clip, tmp_path):
     (other := tmp_path / "other" / "vidinterp").mkdir(parents=True)
     (other / "__init__.py").write_text('__version__ = "0.0.1"')
@@ -127,6 +132,22 @@ def test_a_worker_of_another_version_or_without_the_files_is_named(clip, tmp_pat
         assert_one_line(
             run("upscale", clip, *SMALL, "--cluster", address), 1, "worker tcp://127.0.0.1", "has vidinterp 0.0.1"
         )
+
+
+@pytest.mark.skipif(not OTHER_PYTHON, reason="VIDINTERP_OTHER_PYTHON names no other version of Python with Dask")
+def test_a_worker_on_another_python_is_named_and_lives(clip, tmp_path):
+    with dask_cluster(tmp_path) as (address, add_worker):
+        worker = add_worker(python=OTHER_PYTHON)
+        assert_one_line(run("upscale", clip, *SMALL, "--cluster", address), 1, "worker tcp://127.0.0.1", "on Python 3.")
+        assert worker.poll() is None
+
+
+def test_a_local_cluster_admits_only_the_holder_of_its_keys():
+    with local_cluster(1) as (address, security):
+        with distributed.Client(address, security=security, set_as_default=False) as client:
+            assert client.submit(abs, -1).result() == 1
+        with pytest.raises(OSError, match=r"(?i)certificate"):
+            distributed.Client(address, security=distributed.Security.temporary(), timeout=2, set_as_default=False)
 
 
 def test_no_scheduler(clip):

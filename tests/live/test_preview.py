@@ -21,6 +21,7 @@ from tests.support.commands import (
     wait_for,
 )
 from tests.support.live import live_stream
+from tests.support.systems import needs_signals
 
 HEADLESS = ("preview", "--no-window")
 
@@ -79,6 +80,7 @@ def test_the_screen_is_a_source(display):
     assert (report["width"], report["height"]) == (320, 240) and report["frames"] > 1
 
 
+@needs_signals
 def test_the_recording_is_whole_after_ctrl_c(tmp_path):
     with live_stream() as url:
         process = start(*HEADLESS, url, "--scale", 2, "--record", tmp_path / "out.mp4")

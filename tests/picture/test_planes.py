@@ -1,5 +1,7 @@
 """The public functions on planes, and what every method promises."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -115,3 +117,16 @@ def test_any_view_of_an_array_is_taken_and_left_unchanged():
 def test_wrong_arguments_are_named(plane, keywords, phrase):
     with pytest.raises(ValueError, match=phrase):
         vidinterp.resize(plane, **{"size": (8, 8)} | keywords)
+
+
+@pytest.mark.parametrize("method", ["median", "neural", "restore"])
+def test_a_call_keeps_nothing_of_the_one_before(method):
+    first, second = np.random.default_rng(0).integers(0, 256, (2, 40, 56), np.uint8)
+    for call in (
+        lambda plane: vidinterp.resize(plane, (150, 90), method),
+        lambda plane: vidinterp.double(plane, method),
+    ):
+        earlier = call(first)
+        copy, later = earlier.copy(), call(second)
+        with ThreadPoolExecutor(1) as fresh:
+            assert np.array_equal(later, fresh.submit(call, second).result()) and np.array_equal(earlier, copy)

@@ -2,7 +2,6 @@
 
 import http.server
 import os
-import resource
 import signal
 import subprocess
 import threading
@@ -13,6 +12,7 @@ import pytest
 
 from tests.support import clips
 from tests.support.commands import SMALL, assert_all_end, assert_one_line, children_of, finish, run, start, wait_for
+from tests.support.systems import IS_WINDOWS, needs_any_name, needs_limits, needs_signals
 from vidinterp import VidinterpError
 
 
@@ -51,7 +51,7 @@ def test_refusals(clip, tmp_path, words, code, phrase):
     (tmp_path / "notes.txt").write_text("Dear diary\n" * 200)
     (tmp_path / "empty.mp4").touch()
     (tmp_path / "huge.y4m").write_bytes(b"YUV4MPEG2 W9000 H2 F25:1\nFRAME\n" + bytes(27_000))
-    (tmp_path / "link.mp4").symlink_to(clip)
+    (os.link if IS_WINDOWS else os.symlink)(clip, tmp_path / "link.mp4")
     with wave.open(str(tmp_path / "sound.wav"), "wb") as sound:
         sound.setparams((1, 2, 8000, 0, "NONE", ""))
         sound.writeframes(bytes(8000))
@@ -127,6 +127,7 @@ def running(long_clip, tmp_path):
     assert output.read_text() == "older"
 
 
+@needs_signals
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_it_cleanly(running, tmp_path, number):
     children = children_of(running)
@@ -152,6 +153,7 @@ def test_workers_end_when_the_parent_is_killed_and_the_next_run_tidies_up(runnin
     assert not list(tmp_path.glob(".*"))
 
 
+@needs_signals
 def test_an_interrupt_reaches_a_run_that_waits_on_a_pipe(tmp_path):
     process = start("upscale", "-", tmp_path / "out.mp4", stdin=subprocess.PIPE)
     wait_for(lambda: children_of(process))
@@ -160,8 +162,11 @@ def test_an_interrupt_reaches_a_run_that_waits_on_a_pipe(tmp_path):
     assert_one_line(finish(process), 130)
 
 
+@needs_limits
 @pytest.mark.parametrize(("limit", "phrase"), [(3_000_000, "free some space"), (20_000, "shared memory")])
 def test_a_full_disk_or_too_little_shared_memory(long_clip, tmp_path, limit, phrase):
+    import resource
+
     done = run(
         "upscale",
         long_clip,
@@ -187,7 +192,12 @@ def test_a_closed_pipe(long_clip):
     assert_all_end(children)
 
 
-@pytest.mark.parametrize("stem", ["a b: 100%d [red]'x'", "http:家族 видео", "-\x1b[2J\n" + os.fsdecode(b"\xe9")])
+ODD_STEMS = "a b: 100%d [red]'x'", "http:家族 видео", "-\x1b[2J\n\udce9"
+
+
+@pytest.mark.parametrize(
+    "stem", ["-家族 100%d [red]'x'", *(pytest.param(each, marks=needs_any_name) for each in ODD_STEMS)]
+)
 def test_any_name_is_just_a_name(clip, tmp_path, stem):
     clip.rename(tmp_path / f"{stem}.mp4")
     done = run("upscale", *SMALL, "--", f"{stem}.mp4", cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "ascii"})

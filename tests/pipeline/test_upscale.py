@@ -1,7 +1,6 @@
 """The main job, as users run it."""
 
 import os
-import pty
 import shutil
 import subprocess
 import sys
@@ -13,6 +12,7 @@ import pytest
 import vidinterp
 from tests.support import clips
 from tests.support.commands import SMALL, finish, report_of, run, start
+from tests.support.systems import needs_terminal
 from vidinterp._methods.table import METHODS
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "dvd.mpg"
@@ -122,8 +122,9 @@ assert "cv2" not in sys.modules
         assert (clips.play(tmp_path / name).lumas[0] == 33).all()
 
 
+@needs_terminal
 def test_a_terminal_gets_a_progress_bar(long_clip, tmp_path):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     process = start(
         "upscale",
         long_clip,
@@ -177,3 +178,13 @@ def test_only_the_first_run_compiles_and_only_what_it_needs(clip, tmp_path):
     assert "compiling" in first.stderr and "compiling" not in second.stderr and second.returncode == 0
     compiled = {path.name.partition(".")[0] for path in (tmp_path / "cache").rglob("*.nbi")}
     assert "median" in compiled and not compiled & {"neural", "rank", "smoothing", "inverse_gradient"}
+
+
+def test_medians_finish_follows_the_noise_unless_it_is_given(convert, tmp_path):
+    random, chroma = np.random.default_rng(0), np.full((48, 64), 128, np.uint8)
+    for noise, is_weakened in ((0.5, False), (8, True)):
+        frames = [[random.normal(128, noise, (96, 128)).astype(np.uint8), chroma, chroma] for _ in range(12)]
+        source = clips.write(tmp_path / "in.mkv", frames, "ffv1")
+        usual, given = (clips.play(convert(source, sharpness=each).output).lumas[0] for each in (None, 1))
+        assert np.array_equal(given, vidinterp.resize(frames[0][0], (256, 192)))
+        assert usual.std() < 0.8 * given.std() if is_weakened else np.array_equal(usual, given)

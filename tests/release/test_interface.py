@@ -1,4 +1,7 @@
-"""All that a program written against a release may rely on. Each listing was written by its release."""
+"""All that a program written against a release may rely on. Each listing was written by its release.
+
+One default differs from them: video's sharpness follows the noise unless it is given (see test_upscale.py).
+"""
 
 import inspect
 import json
@@ -12,6 +15,7 @@ import typer
 import vidinterp
 from tests.support import clips
 from tests.support.commands import children_of, finish, report_of, run, start, wait_for
+from tests.support.systems import needs_signals
 from vidinterp import _api
 from vidinterp._cli.main import app
 from vidinterp._cli.options import SHARED
@@ -27,10 +31,8 @@ def test_flags_keep_their_names_kinds_and_defaults(command):
     params = COMMANDS[command].params
     today = {"/".join(each.opts) if each.opts[0].startswith("-") else each.metavar: each for each in params}
     for name, (kind, default) in RELEASED["commands"][command].items():
-        assert getattr(today[name], "is_flag", False) == (kind == "switch") and default in (
-            None,
-            today[name].default,
-        ), name
+        assert getattr(today[name], "is_flag", False) == (kind == "switch"), name
+        assert today[name].default is None if name == "--sharpness" else default in (None, today[name].default), name
     assert not [name for name, each in today.items() if each.required and name not in RELEASED["commands"][command]]
 
 
@@ -41,6 +43,8 @@ def test_functions_keep_their_parameters(name):
         for each in inspect.signature(getattr(vidinterp, name)).parameters.values()
     ]
     released = RELEASED["functions"][name]
+    if name == "upscale":
+        released = [[key, kind, "None" if key == "sharpness" else default] for key, kind, default in released]
     assert [each for each in today if each in released] == released
     assert all(kind == "KEYWORD_ONLY" and default for _, kind, default in (e for e in today if e not in released))
 
@@ -68,6 +72,7 @@ def test_json_keeps_its_keys_and_types(words, tmp_path):
     assert set(RELEASED["json"][words]) <= keys_in(report_of(*words.split(), cwd=tmp_path))
 
 
+@needs_signals
 def test_exit_codes(long_clip, tmp_path):
     codes = [run(*words).returncode for words in (["--version"], ["upscale", tmp_path / "no.avi"], ["upscale"], [])]
     process = start("upscale", long_clip, tmp_path / "out.mp4")

@@ -5,11 +5,13 @@ import shutil
 import signal
 from pathlib import Path
 
+import psutil
 import pytest
 
 import vidinterp
 from tests.support import clips
 from tests.support.commands import assert_one_line, finish, run, start, wait_for
+from tests.support.systems import IS_WINDOWS
 
 LOSSLESS = {"codec": "ffv1", "size": "240p"}
 WORDS = ("--resume", "--codec", "ffv1", "--size", "240p")
@@ -20,10 +22,13 @@ def segments_in(folder):
     return sorted(folder.glob("*.vidinterp/*/*.segment"))
 
 
-def stopped(source, folder, when, number=signal.SIGKILL, words=WORDS, name="out.mkv"):
+def stopped(source, folder, when, number=None, words=WORDS, name="out.mkv"):
     process = start("upscale", source, folder / name, *words)
     wait_for(when)
-    process.send_signal(number)
+    if number:
+        process.send_signal(number)
+    else:
+        process.kill()
     return finish(process, 10)
 
 
@@ -33,7 +38,10 @@ def test_kills_at_several_moments_cost_only_the_segment_in_hand(convert, long_cl
     stopped(long_clip, folder, lambda: list(folder.glob("*/*/*.part")))
     stopped(long_clip, folder, lambda: segments_in(folder))
     first = segments_in(folder)[0].stat()
-    assert stopped(long_clip, folder, lambda: len(segments_in(folder)) >= 3, signal.SIGINT).returncode == 130
+    interrupted = stopped(
+        long_clip, folder, lambda: len(segments_in(folder)) >= 3, None if IS_WINDOWS else signal.SIGINT
+    )
+    assert interrupted.returncode == (1 if IS_WINDOWS else 130)
     assert segments_in(folder)[0].stat().st_ino == first.st_ino
     with segments_in(folder)[1].open("r+b") as damaged:  # as a power cut might leave it
         damaged.truncate(5000)
@@ -69,9 +77,9 @@ def test_other_work_is_never_mixed_in(convert, long_clip, tmp_path, change):
 def test_a_second_run_on_one_output_is_refused(long_clip, tmp_path):
     first = start("upscale", long_clip, tmp_path / "out.mkv", *WORDS)
     wait_for(lambda: segments_in(tmp_path))
-    first.send_signal(signal.SIGSTOP)
+    psutil.Process(first.pid).suspend()
     second = run("upscale", long_clip, tmp_path / "out.mkv", *WORDS)
-    first.send_signal(signal.SIGCONT)
+    psutil.Process(first.pid).resume()
     assert_one_line(second, 1, "another run")
     assert finish(first).returncode == 0 and clips.play(tmp_path / "out.mkv").numbers == list(range(1100))
 

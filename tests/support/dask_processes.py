@@ -16,8 +16,8 @@ def dask_cluster(folder):
     """Yields the address, and a function that adds a worker and returns once it has joined."""
     with contextlib.ExitStack() as stack:
 
-        def start(*words, prefix=(), **keywords):
-            command = [*prefix, sys.executable, "-m", "dask", *words, *LOCAL]
+        def start(*words, prefix=(), python=sys.executable, **keywords):
+            command = [*prefix, python, "-m", "dask", *words, *LOCAL]
             process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=folder, **keywords))
             stack.callback(process.kill)
             return process

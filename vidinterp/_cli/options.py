@@ -38,7 +38,11 @@ SHARED = {
     "model": _option(Path | None, "A table made by train-rank, for the method rank.", metavar="FILE"),
     "size": _option(str | None, f"The box to fit.  [default: {DEFAULT_SIZE}]", metavar="Np|WxH"),
     "scale": _option(float | None, "Multiply the stored size instead, keeping the pixel aspect.", metavar="N"),
-    "sharpness": _option(float, f"Strength of the finish, from 0 to {MAX_SHARPNESS:g}.", metavar="X"),
+    "sharpness": _option(
+        float | None,
+        f"Strength of the finish, from 0 to {MAX_SHARPNESS:g}.  [default: 1; less for median on noise]",
+        metavar="X",
+    ),
     "aspect": _option(str | None, "The picture's true shape, if the file has it wrong.", metavar="4:3"),
     "pad": _option(bool, "Fill the box with black bars.", "--pad"),
     "crop": _option(str, "Remove black bars, or so many pixels from each side.", metavar="off|auto|L:T:R:B"),

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from vidinterp._cli.messages import print_json, print_table, say
 from vidinterp._cli.options import SHARED, DryRun, Json, Quiet, takes_options
@@ -32,12 +32,18 @@ def upscale(
     *,
     options: Options,
     dry_run: DryRun = False,
+    sample: Annotated[
+        bool, Option("--sample", help="Convert a few short stretches, and estimate the whole's time and size.")
+    ] = False,
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
     """Convert a video or a still picture."""
     if dry_run:
         _dry_run(source, output, options, as_json)
+        return
+    if sample:
+        _sample(source, output, options, as_json=as_json, quiet=quiet)
         return
     if as_json and output == STANDARD_STREAM:
         raise OptionError("--json and Y4M cannot share standard output; leave out one of them")
@@ -64,6 +70,23 @@ def say_report(report: Report) -> None:
         say("fields: " + ", ".join(f"{seconds:.1f} s {kind}" for kind, seconds in report.cadences.items()))
     for advice in report.advice:
         say(advice)
+
+
+def _sample(source: Path, output: Path | None, options: Options, *, as_json: bool, quiet: bool) -> None:
+    from vidinterp._measure.sample import make_sample
+    from vidinterp._media.ticks import SECOND, clock_time
+
+    with Bars(quiet=quiet) as bars:
+        display = Display(bars, source.name)
+        sample = make_sample(source, output, options, display)
+    display.warn(sample.warnings)
+    if not quiet:
+        say(f"{sample.output}: the sample, without sound")
+        say(f"{sample.picture}: bicubic on the left, {options.method.name} on the right")
+        length = clock_time(round(sample.estimated_seconds) * SECOND).removesuffix(".0")
+        say(f"the whole will take about {length}, and {sample.estimated_bytes / 1e6:,.0f} MB")
+    if as_json:
+        print_json(asdict(sample))
 
 
 def _dry_run(source: Path, output: Path | None, options: Options, as_json: bool) -> None:

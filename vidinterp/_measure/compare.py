@@ -88,7 +88,7 @@ def compare(
         if reference:
             lumas = [plan.encoding.layout.packed(frame)[0] for frame in frames]
         else:
-            lumas = [_halved_and_restored(plan, picture, method, options.sharpness) for picture in samples]
+            lumas = [_halved_and_restored(plan, picture, method, options.fixed_sharpness) for picture in samples]
         call = partial(InProcess(plan.picture.mapping(samples[0]), method), samples[0], frames[0].copy())
         seconds = median(alternate({"": call}, TIMING_SECONDS)[""])
         ssim = fmean(scores.ssim([luma], [truth]) for luma, truth in zip(lumas, truths, strict=True))

@@ -83,6 +83,7 @@ class Method:
     finish: str = "fitted"
     parameters: tuple[Parameter, ...] = ()
     banded: bool = False  # its doubler may be given any run of a canvas's rows
+    sharpens_noise: bool = False  # then its finish is weakened for a noisy source
     slow: bool = False  # worth a worker on every core
     model_reader: str | None = None  # "module:function" that checks a user's model file and loads it
     # With any of these three, the builder makes a WindowDoubler, which doubles chroma too.

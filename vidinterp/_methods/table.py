@@ -22,8 +22,9 @@ METHODS = {
     for method in (
         Method(
             "median",
-            "Fastest. Follows clear edges and takes a median elsewhere.",
+            "Fast. Follows clear edges and takes a median elsewhere.",
             "median:build",
+            sharpens_noise=True,
             banded=True,
             parameters=(
                 Parameter("t1", 4, 0, 64, "differences below this many levels are smooth"),

@@ -27,7 +27,7 @@ class FrameScaler:
         self._colour = ColourConverter(source, output.matrix, source.depth - given_depth) if converts else None
         luma_step = finish_step if self._double else luma_scaler
         self._steps = [
-            luma_step(method, scaling.sharpness, source.shapes[0], source.depth, (height, width), output.depth)
+            luma_step(method, scaling.strength, source.shapes[0], source.depth, (height, width), output.depth)
         ]
         if source.chroma:
             axes = map(_chroma_axis, source.shapes[0], source.chroma, (height, width), output.chroma)

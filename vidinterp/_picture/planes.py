@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+import threading
+from collections import deque
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from vidinterp._errors import OptionError
-from vidinterp._kernels.canvas import Plane, as_canvas, new_canvas
+from vidinterp._kernels.canvas import Plane, Shape, new_canvas
 from vidinterp._methods.method import Doubling, Method
 from vidinterp._methods.table import DEFAULT_METHOD, choose
 from vidinterp._options import DEFAULT_SHARPNESS
-from vidinterp._picture.luma import doubling_step, luma_scaler
+from vidinterp._picture.luma import PlaneStep, doubling_step, luma_scaler
 from vidinterp._values import check_sharpness, check_size
+
+KEPT = 3
+_thread = threading.local()
 
 
 def double(
@@ -33,9 +38,18 @@ def double(
     """
     chosen, depth = choose(method, params, model), _checked_depth(plane, depth)
     rows, columns = plane.shape
-    out = new_canvas((2 * rows, 2 * columns), plane.dtype)
-    doubling_step(chosen, Doubling((rows, columns), depth, as_published=True))(as_canvas(plane), out)
-    return out.copy()
+    doubling = Doubling((rows, columns), depth, as_published=True)
+
+    def build() -> PlaneStep:
+        step, doubled = doubling_step(chosen, doubling), new_canvas((2 * rows, 2 * columns), plane.dtype)
+
+        def through_canvas(source: Plane, out: Plane) -> None:
+            step(source, doubled)
+            out[:] = doubled
+
+        return through_canvas
+
+    return _apply(build, chosen, doubling, plane, (2 * rows, 2 * columns))
 
 
 def resize(
@@ -52,9 +66,22 @@ def resize(
     chosen, depth = choose(method, params, model), _checked_depth(plane, depth)
     width, height = check_size(size)
     rows, columns = plane.shape
-    scale = luma_scaler(chosen, check_sharpness(sharpness), (rows, columns), depth, (height, width), depth)
-    out = np.empty((height, width), plane.dtype)
-    scale(as_canvas(plane), out)
+    geometry = check_sharpness(sharpness), (rows, columns), depth, (height, width), depth
+    return _apply(lambda: luma_scaler(chosen, *geometry), chosen, geometry, plane, (height, width))
+
+
+def _apply(build: Callable[[], PlaneStep], method: Method, geometry: object, plane: Plane, shape: Shape) -> Plane:
+    """Building a step costs several calls of it, so each thread keeps its last few, with their scratch memory."""
+    key = method, geometry
+    kept = vars(_thread).setdefault("steps", deque(maxlen=KEPT))
+    is_plain = all(isinstance(each, int | float | str) for each in method.arguments.values())  # no model or function
+    if not (found := next((each for each in kept if is_plain and each[0] == key), None)):
+        found = key, build(), new_canvas((plane.shape[0], plane.shape[1]), plane.dtype)
+        if is_plain:
+            kept.append(found)
+    (_, step, canvas), out = found, np.empty(shape, plane.dtype)
+    canvas[:] = plane
+    step(canvas, out)
     return out
 
 

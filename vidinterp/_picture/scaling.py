@@ -17,6 +17,12 @@ class Scaling:
     sharpness: float
     output: Layout
     picture: Rectangle  # where the picture goes in the output; the rest is black
+    noise_allows: float = 1.0  # the share of the sharpness that is left to a method that sharpens noise
+
+    @property
+    def strength(self) -> float:
+        """Of the finish."""
+        return self.sharpness * self.noise_allows if self.method.sharpens_noise else self.sharpness
 
 
 def trial(method: Method, depth: int) -> tuple[Layout, Scaling]:

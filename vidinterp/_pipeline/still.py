@@ -78,7 +78,7 @@ def upscale_still(path: Path, output: Path | None, options: Options, observer: O
     decoded = time.perf_counter()
     (left, top, width, height), (columns, rows) = plan.picture, plan.size
     with on_compiling(observer.compiling):
-        pixels = resize_channels(plan.still.pixels, (width, height), options.method, options.sharpness)
+        pixels = resize_channels(plan.still.pixels, (width, height), options.method, options.fixed_sharpness)
     pixels = np.pad(pixels, ((top, rows - height - top), (left, columns - width - left), (0, 0)))
     if has_alpha(pixels) and ENCODERS[plan.output.suffix.lower()] == "mjpeg":
         pixels = on_white(pixels)

@@ -29,6 +29,7 @@ Size = tuple[int, int]  # width, height
 
 SAME_SHAPE = 0.03  # a later frame this close to the first one's shape fills the same rectangle
 MOSTLY = 0.75
+CLEAN, ALL_NOISE = 2.5, 7  # levels of noise at which the whole finish, and none of it, scores best
 TELEVISION_WIDTHS, TELEVISION_HEIGHTS = (704, 720), (480, 486, 576)
 HDR_TRANSFERS = 16, 18  # H.273 codes of PQ and HLG
 
@@ -123,7 +124,8 @@ def plan_picture(
     # Y4M has no matrix tag, so its readers go by the size.
     converts = source.matrix in LUMA_SHARES and (is_hd(*frame) or bool(codec.encoder))
     output = Layout.for_output(*frame, *sample_format(codec, source), BT709 if converts else source.matrix)
-    scaling = Scaling(options.method, options.sharpness, output, geometry.centred(size, frame))
+    allows = _noise_allows(found.noise) if options.sharpness is None else 1.0
+    scaling = Scaling(options.method, options.fixed_sharpness, output, geometry.centred(size, frame), allows)
     plan = PicturePlan(
         found.siting,
         found.orientation,
@@ -141,6 +143,11 @@ def plan_picture(
         crop_decision,
         size_decision,
         Decision("method", options.method.name, options.method.summary),
+        *(
+            [Decision("sharpness", f"{scaling.strength:g}", "the source is noisy")]
+            if scaling.strength != scaling.sharpness
+            else []
+        ),
         Decision(
             "colour",
             f"{output.pixel_format}, limited range, {colour}",
@@ -153,6 +160,10 @@ def plan_picture(
             f"{codec.name} is written in 8 bits here; use --codec hevc or av1 to keep {min(source.depth, 10)}"
         )
     return plan, decisions, warnings
+
+
+def _noise_allows(noise: float) -> float:
+    return round(min(1.0, max(0.0, (ALL_NOISE - noise) / (ALL_NOISE - CLEAN))), 1)
 
 
 def plan_size(options: Options, shape: Fraction, scaled: Callable[[float], Size]) -> tuple[Size, Size, Decision]:

@@ -57,7 +57,7 @@ def identity(plan: Plan, inputs: list[str]) -> Identity:
         "time": [reading.origin, reading.cuts_start, reading.end, reading.period],
         "fields": [fields.mode, fields.usual, fields.first_row, str(fields.fastest)],
         "source": [picture.siting, picture.orientation, picture.crop, str(picture.codec_shape)],
-        "method": [method.name, method.settings, scaling.sharpness],
+        "method": [method.name, method.settings, scaling.strength],
         "picture": [scaling.picture, layout.width, layout.height, layout.pixel_format, str(encoding.pixel_aspect)],
         "colour": [layout.matrix, encoding.primaries, encoding.transfer],
         "encoder": [encoding.codec.encoder, encoding.options, str(encoding.rate), str(encoding.time_base)],

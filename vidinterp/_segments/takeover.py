@@ -87,5 +87,7 @@ def _with_settings_of(stored: State, plan: Plan, options: Options) -> Plan:
         encoding = replace(encoding, rate=Fraction(rates[0]), time_base=Fraction(rates[1]))
     unasked = ({each.name for each in scaling.method.parameters} & set(settings)) - then - now
     method = replace(scaling.method, arguments={key: settings[key] for key in unasked} | dict(scaling.method.arguments))
-    scaling = replace(scaling, method=method, sharpness=scaling.sharpness if "sharpness" in then | now else sharpness)
+    scaling = replace(scaling, method=method)
+    if "sharpness" not in then | now:
+        scaling = replace(scaling, sharpness=sharpness, noise_allows=1.0)
     return replace(plan, encoding=encoding, picture=replace(plan.picture, scaling=scaling))

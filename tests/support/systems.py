@@ -1,0 +1,12 @@
+"""What a test needs of the operating system."""
+
+import sys
+
+import pytest
+
+IS_WINDOWS = sys.platform == "win32"
+needs_signals = pytest.mark.skipif(IS_WINDOWS, reason="Windows cannot send one process SIGINT or SIGTERM")
+needs_limits = pytest.mark.skipif(IS_WINDOWS, reason="Windows has no limit on a process's file size")
+needs_terminal = pytest.mark.skipif(IS_WINDOWS, reason="Windows has no pty")
+needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has /proc/self")
+needs_any_name = pytest.mark.skipif(sys.platform != "linux", reason="other systems forbid such names")
