@@ -19,7 +19,7 @@ FIVE_MINUTES, TWELVE_SEGMENTS = 300, 100
 
 def command(folder: Path, seconds: int, name: str, *words: object) -> list[str]:
     clip = planned_clip(folder, seconds, name).input.paths[0]
-    return vidinterp("upscale", clip, folder / name, "--overwrite", "--json", "-q", *words)
+    return vidinterp("upscale", clip, folder / name, "--overwrite", "--json", "-q", "--preset", "veryfast", *words)
 
 
 def cost(folder: Path) -> None:

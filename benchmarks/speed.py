@@ -8,13 +8,14 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
+import cv2
 import numpy as np
 import onnxruntime
 from onnx import TensorProto, helper, numpy_helper
 
 from benchmarks.clip import planned_clip
 from benchmarks.tables import table
-from vidinterp import double
+from vidinterp import double, resize
 from vidinterp._measure.bench import COPY, OPENCV, SWSCALE, frame_calls, kernel_calls, sample_picture
 from vidinterp._measure.timing import alternate
 from vidinterp._measure.whole_runs import timed
@@ -28,6 +29,7 @@ LOOPS = 400
 TARGETS = [  # level, contestant, peer, at most
     ("kernel", "median", OPENCV, 0.4),
     ("kernel", "inverse-gradient", OPENCV, 0.7),
+    ("resize", "median", OPENCV, 0.8),
     ("frame", "median", SWSCALE, 0.9),
     ("frame", "inverse-gradient", SWSCALE, 1.25),
     ("frame", "neural", SWSCALE, 7),
@@ -98,13 +100,17 @@ def main() -> None:
         calls = {
             "kernel": kernel_calls(plan, picture, methods) | {ONNX: onnx_call(luma)},
             "frame": frame_calls(plan, picture, methods),
+            "resize": {
+                "median": lambda: resize(luma, plan.size),
+                OPENCV: lambda: cv2.resize(luma, plan.size, interpolation=cv2.INTER_CUBIC),
+            },
         }
         ms = {
             level: {name: 1000 * median(times) for name, times in alternate(each, 1.0).items()}
             for level, each in calls.items()
         }
         rows = ([name, *(ms[level].get(name, "") for level in ms)] for name in [*METHODS, OPENCV, ONNX, SWSCALE, COPY])
-        table("Median milliseconds, 720x480 in", ["", "Doubling", "Whole frame to 1080p"], rows)
+        table("Median milliseconds, 720x480 in", ["", "`double`", "Whole frame to 1080p", "`resize` to 1080p"], rows)
         ratios = ((level, name, peer, ms[level][name] / ms[level][peer], limit) for level, name, peer, limit in TARGETS)
         table("As a share of the peer's time", ["Level", "Method", "Peer", "Share", "At most"], ratios)
         table(

@@ -1,5 +1,6 @@
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -24,7 +25,7 @@ def test_a_sample_spreads_over_the_file_and_touches_nothing_else(convert, long_c
     made = {path.name for path in tmp_path.iterdir()} - {source.name, "real.mkv"}
     assert made == {"real.sample-median.mkv", "real.sample-median.png"}
     assert (tmp_path / "real.mkv").read_text() == "older"
-    played = clips.play(sample["output"])
+    played = clips.play(Path(sample["output"]))
     stretches = np.split(played.numbers, np.flatnonzero(np.diff(played.numbers) != 1) + 1)
     assert [each.mean() for each in stretches] == pytest.approx([183, 550, 917], abs=4)
     assert np.diff(played.times) == pytest.approx(0.04, abs=0.04) and Image.open(sample["picture"]).height == 128
@@ -34,6 +35,8 @@ def test_a_sample_spreads_over_the_file_and_touches_nothing_else(convert, long_c
 def test_a_sample_with_a_window_of_frames_and_its_refusals(clip, tmp_path):
     words = "upscale", clip, "--scale", 2, "-m", "restore", "--sample"
     done = run(*words, "--json")
-    assert "will take about" in done.stderr and clips.play(json.loads(done.stdout)["output"]).numbers == list(range(30))
+    assert "will take about" in done.stderr and clips.play(Path(json.loads(done.stdout)["output"])).numbers == list(
+        range(30)
+    )
     assert_one_line(run(*words), 1, "--overwrite")
     assert_one_line(run("upscale", clip, tmp_path / "out.y4m", "--sample"), 2, "--sample")

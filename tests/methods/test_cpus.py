@@ -17,7 +17,9 @@ def test_kernels_match_their_twins_on_other_cpus(cpu):
     if cpu == "haswell" and VECTOR_BYTES < 64:
         pytest.skip("AVX2 is either this CPU's own path or beyond it")
     environment = os.environ | {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": CPUS[cpu]}
-    chosen = "twin and not any_table"
+    chosen = (
+        "twin and not any_table and not nledi-params2"  # the same kernel as its other case, with a twin of a minute
+    )
     command = [
         sys.executable,
         "-m",

@@ -110,6 +110,12 @@ def test_flat_pictures_stay_flat_to_their_borders_and_across_a_cut(convert, tmp_
         assert max(np.abs(p.astype(int) - n).max() for p, n in zip(clips.planes_in(frame), levels, strict=True)) <= 2
 
 
+def test_black_and_white_gets_no_colour(convert, tmp_path):
+    source = clips.write(tmp_path / "in.mkv", [scene(96, 128, 0, 3), *clips.numbered(1, SIZE)], "ffv1")
+    for frame in clips.play(convert(source, method="restore").output).frames:
+        assert np.abs(np.array(clips.planes_in(frame)[1:], int) - 128).max() <= 2
+
+
 def test_nothing_of_one_scene_shows_in_the_next(convert, tmp_path):
     def after(seed):
         source = recorded(tmp_path / "in.mkv", [*truths(seed), *truths()], 3)

@@ -29,7 +29,7 @@ def test_the_sample_becomes_1080p_with_sound(tmp_path):
         1,
         1,
     )
-    assert data.index(b"moov") < data.index(b"mdat") and b"crf=18.0" in data
+    assert data.index(b"moov") < data.index(b"mdat") and b"crf=19.0" in data
     assert sorted(path.name for path in tmp_path.iterdir()) == ["dvd.1080p.mp4", "dvd.mpg"]
 
 
@@ -62,7 +62,7 @@ def test_frames_are_the_same_for_any_number_of_workers(clip, tmp_path, method):
 def test_video_gets_the_same_luma_as_resize(convert, tmp_path, method, depth):
     [luma] = clips.numbered(1)
     luma, pixel_format = (luma, "yuv420p") if depth == 8 else (luma.astype(np.uint16) * 4 + 1, "yuv420p10le")
-    source = clips.write(tmp_path / "in.mkv", [clips.yuv_frame(luma, pixel_format)], "ffv1")
+    source = clips.write(tmp_path / "in.mkv", [clips.yuv_frame(luma, pixel_format)], "ffv1", colorspace=1)
     [output] = clips.play(convert(source, scale=2.5, method=method).output).lumas
     np.testing.assert_array_equal(output, vidinterp.resize(luma, (240, 160), method, depth=depth))
 

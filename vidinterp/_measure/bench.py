@@ -12,14 +12,14 @@ from itertools import islice, pairwise
 import numpy as np
 from av.video.reformatter import VideoReformatter
 
-from vidinterp._kernels.canvas import aligned_zeros, as_canvas, new_canvas
+from vidinterp._kernels.canvas import aligned_zeros
 from vidinterp._measure.timing import alternate
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
 from vidinterp._media.reading.reader import progressive, read_pictures
 from vidinterp._media.writing.encoder import Finished, VideoEncoder
-from vidinterp._methods.method import Doubling, Method
-from vidinterp._picture.luma import doubling_step
+from vidinterp._methods.method import Method
+from vidinterp._picture.planes import double
 from vidinterp._pipeline.flow import MappingCache, Stages, flow
 from vidinterp._pipeline.in_process import InProcess
 from vidinterp._planning.plan import Plan
@@ -57,19 +57,16 @@ def sample_picture(plan: Plan) -> Picture:
 
 
 def kernel_calls(plan: Plan, picture: Picture, methods: Sequence[Method]) -> dict[str, Callable[[], object]]:
-    """Each doubles the luma plane on one thread."""
+    """Each doubles the luma plane on one thread, by the public function."""
     mapping = plan.picture.mapping(picture)
     luma, (rows, columns) = np.ascontiguousarray(mapping.planes(picture)[0]), mapping.source.shapes[0]
-    canvas, out = as_canvas(luma), new_canvas((2 * rows, 2 * columns), luma.dtype)
-    doubling = Doubling((rows, columns), mapping.source.depth)
-    calls: dict[str, Callable[[], object]] = {
-        each.name: partial(doubling_step(each, doubling), canvas, out) for each in methods
-    }
+    depth = mapping.source.depth
+    calls: dict[str, Callable[[], object]] = {each.name: partial(double, luma, each, depth=depth) for each in methods}
     with contextlib.suppress(ImportError):  # it needs libGL, which a server may lack
         import cv2
 
         cv2.setNumThreads(1)
-        calls[OPENCV] = partial(cv2.resize, luma, out.shape[::-1], out.copy(), interpolation=cv2.INTER_CUBIC)
+        calls[OPENCV] = partial(cv2.resize, luma, (2 * columns, 2 * rows), interpolation=cv2.INTER_CUBIC)
     return calls
 
 

@@ -17,7 +17,7 @@ from vidinterp._options import DEFAULT_SHARPNESS
 from vidinterp._picture.luma import PlaneStep, doubling_step, luma_scaler
 from vidinterp._values import check_sharpness, check_size
 
-KEPT = 3
+KEPT, LARGEST_KEPT = 2, 1920 * 1088  # steps of each method, and pixels of their source
 _thread = threading.local()
 
 
@@ -73,11 +73,11 @@ def resize(
 def _apply(build: Callable[[], PlaneStep], method: Method, geometry: object, plane: Plane, shape: Shape) -> Plane:
     """Building a step costs several calls of it, so each thread keeps its last few, with their scratch memory."""
     key = method, geometry
-    kept = vars(_thread).setdefault("steps", deque(maxlen=KEPT))
+    kept = vars(_thread).setdefault(method.name, deque(maxlen=KEPT))
     is_plain = all(isinstance(each, int | float | str) for each in method.arguments.values())  # no model or function
     if not (found := next((each for each in kept if is_plain and each[0] == key), None)):
         found = key, build(), new_canvas((plane.shape[0], plane.shape[1]), plane.dtype)
-        if is_plain:
+        if is_plain and plane.size <= LARGEST_KEPT:
             kept.append(found)
     (_, step, canvas), out = found, np.empty(shape, plane.dtype)
     canvas[:] = plane

@@ -21,7 +21,7 @@ QUANTILES = np.array([0.15, 0.5, 0.85])
 MEASURES = 11
 TRAITS = MEASURES * len(QUANTILES) + 2
 # A neighbour is another scene if its tiles are further off than this share of their spread, plus these levels.
-CUT_SHARE, CUT_LEVELS = 0.2, 1.0
+CUT_SHARE, CUT_LEVELS = 0.1, 1.0
 UNCLIPPED, LEAST_ROUGHNESS = (20, 232), 0.05  # bars and burnt-out sky say nothing of the noise
 
 
