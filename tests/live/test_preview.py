@@ -129,3 +129,8 @@ def test_the_virtual_camera_gets_rgb_frames_or_says_what_is_missing(clip, tmp_pa
         "import contextlib\nclass Camera(contextlib.suppress):\n def send(self, frame): print(frame.shape)"
     )
     assert set(run(*words, env=environment).stdout.splitlines()) == {b"(128, 192, 3)"}
+
+
+def test_a_y4m_recording_is_closed_before_it_is_named(clip, tmp_path):
+    report = report_of(*HEADLESS, clip, "--scale", 2, "--record", tmp_path / "out.y4m")
+    assert len(clips.play(tmp_path / "out.y4m").frames) >= report["frames"] > 0

@@ -1,7 +1,6 @@
 """DVDs as folders and images."""
 
 import json
-import shutil
 import struct
 import tracemalloc
 
@@ -13,6 +12,7 @@ from tests.support import clips
 from tests.support.commands import SMALL, assert_one_line, report_of, run
 from tests.support.discs import SECTOR, Cell, Title, write_disc, write_image
 from tests.support.segmenting import in_segments
+from tests.support.systems import copy_folder
 from vidinterp import VidinterpError
 from vidinterp._media.discs import packs
 from vidinterp._media.discs.disc import Disc
@@ -34,7 +34,7 @@ def authored(tmp_path_factory):
 
 @pytest.fixture
 def disc(authored, tmp_path):
-    return shutil.copytree(authored, tmp_path / "Holiday")
+    return copy_folder(authored, tmp_path / "Holiday")
 
 
 def described(path):

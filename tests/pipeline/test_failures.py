@@ -12,7 +12,7 @@ import pytest
 
 from tests.support import clips
 from tests.support.commands import SMALL, assert_all_end, assert_one_line, children_of, finish, run, start, wait_for
-from tests.support.systems import IS_WINDOWS, needs_any_name, needs_limits, needs_signals
+from tests.support.systems import IS_WINDOWS, needs_any_name, needs_limits, needs_proc, needs_signals
 from vidinterp import VidinterpError
 
 
@@ -29,7 +29,7 @@ from vidinterp import VidinterpError
         (["clip.mp4", "link.mp4", "--overwrite"], 1, "is the input"),
         (["clip.mp4", "empty.mp4"], 1, "--overwrite"),
         (["clip.mp4", "nowhere/out.mp4"], 1, "does not exist"),
-        (["clip.mp4", "/proc/out.mp4"], 1, "cannot write"),
+        pytest.param(["clip.mp4", "/proc/out.mp4"], 1, "cannot write", marks=needs_proc),
         (["clip.mp4", "out.webm", "--codec", "h264"], 1, "cannot hold"),
         (["clip.mp4", "--codec", "h266_magic"], 1, "no video encoder"),
         (["clip.mp4", "--scale", "100"], 1, "8192"),
@@ -139,7 +139,7 @@ def test_a_signal_ends_it_cleanly(running, tmp_path, number):
 
 def test_a_killed_worker_ends_it_cleanly(running, tmp_path):
     (children := children_of(running))[0].kill()
-    assert_one_line(finish(running, 10), 1, "a worker process was killed")
+    assert_one_line(finish(running, 10), 1, f"a worker process {'ended with status' if IS_WINDOWS else 'was killed'}")
     assert_all_end(children)
     assert len(list(tmp_path.iterdir())) == 1
 

@@ -1,7 +1,6 @@
 """Unfinished and finished work as a release left it."""
 
 import json
-import shutil
 from dataclasses import replace
 from pathlib import Path
 from unittest import mock
@@ -13,6 +12,7 @@ import vidinterp
 from tests.support import clips
 from tests.support.commands import report_of, run
 from tests.support.pictures import psnr
+from tests.support.systems import copy_folder
 from vidinterp._media.writing import codecs
 from vidinterp._methods.method import Parameter
 from vidinterp._methods.table import METHODS
@@ -24,7 +24,7 @@ LATER_H264 = replace(codecs.H264, options={"crf": "21", "preset": "superfast"})
 
 @pytest.fixture
 def stored(tmp_path):
-    return lambda name: shutil.copytree(STORED / name, tmp_path, dirs_exist_ok=True)
+    return lambda name: copy_folder(STORED / name, tmp_path)
 
 
 @pytest.fixture

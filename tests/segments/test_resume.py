@@ -11,7 +11,7 @@ import pytest
 import vidinterp
 from tests.support import clips
 from tests.support.commands import assert_one_line, finish, run, start, wait_for
-from tests.support.systems import IS_WINDOWS
+from tests.support.systems import IS_WINDOWS, copy_folder
 
 LOSSLESS = {"codec": "ffv1", "size": "240p"}
 WORDS = ("--resume", "--codec", "ffv1", "--size", "240p")
@@ -86,13 +86,13 @@ def test_a_second_run_on_one_output_is_refused(long_clip, tmp_path):
 
 def test_state_of_format_1_is_taken_up(tmp_path):
     """The stored run was killed with one of its two segments done."""
-    shutil.copytree(STORED / "resume-1", tmp_path, dirs_exist_ok=True)
+    copy_folder(STORED / "resume-1", tmp_path)
     done = run("upscale", tmp_path / "in.mkv", tmp_path / "out.mkv", "--resume", "--codec", "ffv1", "--scale", 2)
     assert "resuming after 6 frames" in done.stderr and clips.play(tmp_path / "out.mkv").numbers == list(range(10))
 
 
 def test_state_from_a_later_release_is_refused_and_kept(tmp_path):
-    shutil.copytree(STORED / "resume-1", tmp_path, dirs_exist_ok=True)
+    copy_folder(STORED / "resume-1", tmp_path)
     [state] = tmp_path.glob("*/*/state.json")
     state.write_text(json.dumps(json.loads(state.read_text()) | {"version": 3}))
     with pytest.raises(vidinterp.VidinterpError, match="newer vidinterp"):

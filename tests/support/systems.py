@@ -1,5 +1,6 @@
 """What a test needs of the operating system."""
 
+import shutil
 import sys
 
 import pytest
@@ -8,5 +9,10 @@ IS_WINDOWS = sys.platform == "win32"
 needs_signals = pytest.mark.skipif(IS_WINDOWS, reason="Windows cannot send one process SIGINT or SIGTERM")
 needs_limits = pytest.mark.skipif(IS_WINDOWS, reason="Windows has no limit on a process's file size")
 needs_terminal = pytest.mark.skipif(IS_WINDOWS, reason="Windows has no pty")
-needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has /proc/self")
+needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has /proc")
 needs_any_name = pytest.mark.skipif(sys.platform != "linux", reason="other systems forbid such names")
+
+
+def copy_folder(source, target):
+    """Wine lacks the system call behind shutil's usual copy."""
+    return shutil.copytree(source, target, copy_function=shutil.copy, dirs_exist_ok=True)

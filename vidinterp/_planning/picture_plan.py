@@ -29,7 +29,10 @@ Size = tuple[int, int]  # width, height
 
 SAME_SHAPE = 0.03  # a later frame this close to the first one's shape fills the same rectangle
 MOSTLY = 0.75
-CLEAN, ALL_NOISE = 2.5, 7  # levels of noise at which the whole finish, and none of it, scores best
+CLEAN, ALL_NOISE = (
+    0.4,
+    0.95,
+)  # the noise's shares of the fine detail at which the whole finish, and none of it, scores best
 TELEVISION_WIDTHS, TELEVISION_HEIGHTS = (704, 720), (480, 486, 576)
 HDR_TRANSFERS = 16, 18  # H.273 codes of PQ and HLG
 
@@ -124,7 +127,7 @@ def plan_picture(
     # Y4M has no matrix tag, so its readers go by the size.
     converts = source.matrix in LUMA_SHARES and (is_hd(*frame) or bool(codec.encoder))
     output = Layout.for_output(*frame, *sample_format(codec, source), BT709 if converts else source.matrix)
-    allows = _noise_allows(found.noise) if options.sharpness is None else 1.0
+    allows = _noise_allows(found.noise_share) if options.sharpness is None else 1.0
     scaling = Scaling(options.method, options.fixed_sharpness, output, geometry.centred(size, frame), allows)
     plan = PicturePlan(
         found.siting,
@@ -162,8 +165,8 @@ def plan_picture(
     return plan, decisions, warnings
 
 
-def _noise_allows(noise: float) -> float:
-    return round(min(1.0, max(0.0, (ALL_NOISE - noise) / (ALL_NOISE - CLEAN))), 1)
+def _noise_allows(share: float) -> float:
+    return round(min(1.0, max(0.0, (ALL_NOISE - share) / (ALL_NOISE - CLEAN))), 1)
 
 
 def plan_size(options: Options, shape: Fraction, scaled: Callable[[float], Size]) -> tuple[Size, Size, Decision]:

@@ -33,3 +33,10 @@ def noise_level(before: Plane, now: Plane) -> float | None:
     in_time, levels = middle_size(samples(before, 2) - own) / 2**0.5, own.mean(axis=1)
     telling = np.minimum(down, in_time)[(levels > UNCLIPPED[0]) & (levels < UNCLIPPED[1])]
     return float(np.sort(telling)[int(QUIET_SHARE * telling.size)] * TO_DEVIATION) if telling.size else None
+
+
+def fine_detail(luma: Plane) -> float:
+    """The deviation in levels of the white noise that would be as rough along the rows as the picture is."""
+    rows = luma[::4].astype(np.float32)
+    bends = rows[:, 2:] + rows[:, :-2] - 2 * rows[:, 1:-1]
+    return float(np.sqrt(np.mean(bends**2) / 6)) if bends.size else 0.0
