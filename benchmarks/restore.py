@@ -23,6 +23,7 @@ from vidinterp._options import parse_options
 from vidinterp._planning.job import prepare
 
 AT_MOST = {"neural-hq": 0.7, "the peer": 1.0}
+ROUNDS = 5
 FEW, MANY = 4, 24  # frames; the difference leaves out the peer's start-up
 
 
@@ -47,14 +48,20 @@ def main() -> None:
     source.close()
     names = "restore", "neural-hq"
     calls = frame_calls(plan, sample_picture(plan), [METHODS[name] for name in names])
-    seconds = {name: median(times) for name, times in alternate({name: calls[name] for name in names}, 3).items()}
-    seconds |= {"the peer": peer_seconds(args.clip, args.peer)} if args.peer else {}
+    rounds = []
+    for _ in range(ROUNDS):
+        rounds.append({name: median(times) for name, times in alternate({n: calls[n] for n in names}, 1).items()})
+        rounds[-1] |= {"the peer": peer_seconds(args.clip, args.peer)} if args.peer else {}
+    seconds = {name: median(each[name] for each in rounds) for name in rounds[0]}
     rows = ([name, 1000 * each, seconds["restore"] / each, AT_MOST.get(name, "")] for name, each in seconds.items())
     table("A field to 1080p, on one core", ["", "ms", "Share that restore takes", "At most"], rows)
     with tempfile.TemporaryDirectory() as folder:
         words = "upscale", args.clip, Path(folder, "out.mp4"), "-m", "restore", "--workers", 2, "--overwrite", "-q"
-        rows = ([length, peak_megabytes(vidinterp(*words, "--duration", length)), 800] for length in (1, 4))
-        table("Peak memory with two workers, at 1080p", ["Seconds", "MB", "At most"], rows)
+        rows = (
+            [length, *(peak_megabytes(vidinterp(*words, "--duration", length), n) for n in ("pss", "rss")), 800]
+            for length in (1, 3)
+        )
+        table("Peak memory with two workers, at 1080p", ["Seconds", "MB", "Resident sizes added up", "At most"], rows)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Planes with spare memory on every side, so that kernels need no border cases.
 
 A canvas is a view of the picture alone. Kernels may read and write `MARGIN` samples around it,
-and a further `SLACK` to the right, where the last vector of a row ends.
+and a further `SLACK` to the right, where the last vector of a row ends. Floats have a quarter of that.
 """
 
 from __future__ import annotations
@@ -25,20 +25,24 @@ def sample_type(depth: int) -> np.dtype[Any]:
     return np.dtype(np.uint8 if depth == 8 else np.uint16)
 
 
-def _stride(columns: int) -> int:
-    """An odd number of cache lines, so that the rows of a column do not compete for one cache set."""
-    return (1 + -(-(columns + MARGIN + SLACK) // ALIGNMENT) | 1) * ALIGNMENT
+def _row(columns: int, dtype: DTypeLike) -> tuple[int, int]:
+    """The samples before a row, and from one row to the next.
+
+    That is an odd number of cache lines, so that the rows of a column do not compete for one cache set.
+    """
+    line, lead, slack = (ALIGNMENT // 4, 2, SLACK // 4) if dtype == np.float32 else (ALIGNMENT, 1, SLACK)
+    return lead * line, (lead + -(-(columns + MARGIN + slack) // line) | 1) * line
 
 
 def canvas_bytes(shape: Shape, dtype: DTypeLike) -> int:
-    return (shape[0] + 2 * MARGIN) * _stride(shape[1]) * np.dtype(dtype).itemsize
+    return (shape[0] + 2 * MARGIN) * _row(shape[1], dtype)[1] * np.dtype(dtype).itemsize
 
 
 def canvas_in(memory: Array, shape: Shape, dtype: DTypeLike) -> Plane:
     """Lay a canvas over the first `canvas_bytes` of `memory`."""
-    rows, columns = shape
-    whole = memory[: canvas_bytes(shape, dtype)].view(dtype).reshape(-1, _stride(columns))
-    return whole[MARGIN : MARGIN + rows, ALIGNMENT : ALIGNMENT + columns]
+    (rows, columns), (left, stride) = shape, _row(shape[1], dtype)
+    whole = memory[: canvas_bytes(shape, dtype)].view(dtype).reshape(-1, stride)
+    return whole[MARGIN : MARGIN + rows, left : left + columns]
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
@@ -54,8 +58,9 @@ def new_canvas(shape: Shape, dtype: DTypeLike) -> Plane:
 
 def new_canvases(count: int, shape: Shape, dtype: DTypeLike) -> Plane:
     """Several of one shape, along a first axis."""
-    whole = aligned_zeros((count, shape[0] + 2 * MARGIN, _stride(shape[1])), dtype)
-    return whole[:, MARGIN : MARGIN + shape[0], ALIGNMENT : ALIGNMENT + shape[1]]
+    left, stride = _row(shape[1], dtype)
+    whole = aligned_zeros((count, shape[0] + 2 * MARGIN, stride), dtype)
+    return whole[:, MARGIN : MARGIN + shape[0], left : left + shape[1]]
 
 
 def as_canvas(plane: Plane) -> Plane:

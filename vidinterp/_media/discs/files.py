@@ -77,7 +77,7 @@ def _in_image(path: Path) -> dict[str, list[Extent]]:
 
     failure = None
     for opener, list_files in ((_WithoutUdf, _in_iso_9660), (io.FileIO, _in_udf)):
-        with opener(path) as file:
+        with opener(str(path)) as file:
             try:
                 (image := pycdlib.PyCdlib()).open_fp(file)
                 if found := list_files(image):
