@@ -35,10 +35,10 @@ class MoveFinder:
     def add(self, packet: av.Packet[Any]) -> None:
         runs, self._count = self._runs[packet.stream_index], self._count + 1
         if not runs or self._count - runs[-1].last > PAUSE:
-            runs.append(_Run(packet.stream, self._count, self._count))
+            runs.append(_Run(_stream_of(packet), self._count, self._count))
         run = runs[-1]
         run.last, run.count = self._count, run.count + 1
-        if run.count <= MOST_HELD and packet.stream.type != "subtitle":
+        if run.count <= MOST_HELD and run.stream.type != "subtitle":
             run.head.append(_copy(packet))
 
     def moves(
@@ -89,9 +89,15 @@ def _stragglers(runs: list[_Run]) -> Iterator[tuple[Straggler, Straggler]]:
         since[run.stream.index] = []
 
 
+def _stream_of(packet: av.Packet[Any]) -> av.stream.Stream:
+    stream = packet.stream
+    assert isinstance(stream, av.stream.Stream)  # it comes from a demuxer
+    return stream
+
+
 def _copy(packet: av.Packet[Any]) -> Straggler:
     times = packet.pts, packet.dts, packet.duration
-    return Straggler(packet.stream.id, packet.pos, bytes(packet), *times, packet.is_keyframe)
+    return Straggler(_stream_of(packet).id, packet.pos, bytes(packet), *times, packet.is_keyframe)
 
 
 class Joiner:
@@ -101,7 +107,7 @@ class Joiner:
         self._late_places = {each[:2] for each in self._late}
 
     def joined(self, packet: av.Packet[Any]) -> Iterator[av.Packet[Any]]:
-        place = packet.stream.id, packet.pos
+        place = _stream_of(packet).id, packet.pos
         if place in self._late_places and (*place, bytes(packet)) in self._late:
             return
         stream = self._by_id.get(self._given.moves.get(place[0], -1), packet.stream)

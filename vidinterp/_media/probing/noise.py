@@ -26,7 +26,7 @@ def noise_level(before: Plane, now: Plane) -> float | None:
         return tiles.swapaxes(1, 2).reshape(-1, TILE**2).astype(np.int16)
 
     def middle_size(differences: Array) -> Array:
-        return np.sort(np.abs(differences))[:, TILE**2 // 4 : -(TILE**2) // 4].mean(axis=1)  # type: ignore[no-any-return]
+        return np.asarray(np.sort(np.abs(differences))[:, TILE**2 // 4 : -(TILE**2) // 4].mean(axis=1))
 
     own = samples(now, 2)
     down = middle_size(samples(now, 0) + samples(now, 4) - 2 * own) / 6**0.5

@@ -30,7 +30,9 @@ class CaptionTrack:
     def __init__(
         self, video: av.VideoStream, output: OutputContainer, encoder: str, end: int | None, log: ReadLog
     ) -> None:
-        self._pictures, self._time_base = av.CodecContext.create(video.codec_context.name, "r"), video.time_base
+        pictures = av.CodecContext.create(video.codec_context.name, "r")
+        assert isinstance(pictures, av.VideoCodecContext)
+        self._pictures, self._time_base = pictures, video.time_base
         self._pictures.extradata, self._pictures.options = video.codec_context.extradata, dict(NO_PICTURE)
         decoder = av.CodecContext.create("cc_dec", "r")
         assert isinstance(decoder, SubtitleCodecContext)
@@ -47,7 +49,7 @@ class CaptionTrack:
 
     def carry(self, packet: av.Packet[Any] | None) -> Iterator[av.Packet[Any]]:
         with contextlib.suppress(av.FFmpegError):  # the picture's own decoder counts the damage
-            for frame in self._pictures.decode(packet):  # type: ignore[attr-defined]
+            for frame in self._pictures.decode(packet):
                 if frame.pts is not None:
                     self._now = max(self._now, to_ticks(frame.pts, self._time_base) // MILLISECOND)
                 if (data := frame.side_data.get(SideData.A53_CC)) is not None:

@@ -84,7 +84,7 @@ def working_encoder(codec: str, crf: float, width: int, height: int) -> str | No
             assert isinstance(context, av.VideoCodecContext)
             context.width, context.height, context.pix_fmt, context.bit_rate = width, height, "nv12", 0
             context.time_base, context.framerate = Fraction(1, 30), Fraction(30)
-            context.options = hardware_options(encoder, min(crf, HIGHEST_CRF), None)
+            context.options = {**hardware_options(encoder, min(crf, HIGHEST_CRF), None)}
             if context.encode(av.VideoFrame(width, height, "nv12")) + context.encode(None):
                 return encoder
         except (ValueError, av.FFmpegError):
