@@ -238,10 +238,13 @@ def test_crop_auto_sees_past_head_switching_noise(made, tmp_path):
 def test_an_edit_list_plays_with_no_gaps(made, tmp_path):
     sounds, options = [Sound(beeps=(0.5, 1.5, 2.5, 3.5))], {"x264-params": "keyint=20"}
     data = clips.write(source := tmp_path / "in.mov", numbered(100), sounds=sounds, options=options).read_bytes()
+    [second] = struct.unpack_from(">I", data, data.rindex(b"mvhd") + 16)
     for name, scale in ((b"vide", 12_800), (b"soun", 48_000)):
         at = data.rindex(b"elst", 0, data.rindex(name, 0, data.index(b"stsd", data.index(b"mhlr" + name)))) - 4
         size, start = struct.unpack_from(">I16xi", data, at)
-        edits = b"".join(struct.pack(">IiI", 600, start + round(time * scale), 1 << 16) for time in (0.2, 2.2, 1.2))
+        edits = b"".join(
+            struct.pack(">IiI", round(0.6 * second), start + round(time * scale), 1 << 16) for time in (0.2, 2.2, 1.2)
+        )
         box = struct.pack(">I4sII", 16 + len(edits), b"elst", 0, 3) + edits
         grown = bytearray(data[:at] + box + data[at + size :])
         for parent in (data.rindex(each, 0, at) - 4 for each in (b"edts", b"trak", b"moov")):

@@ -89,9 +89,9 @@ def _stragglers(runs: list[_Run]) -> Iterator[tuple[Straggler, Straggler]]:
         since[run.stream.index] = []
 
 
-def _stream_of(packet: av.Packet[Any]) -> av.stream.Stream:
+def _stream_of(packet: av.Packet[Any]) -> Stream:
     stream = packet.stream
-    assert isinstance(stream, av.stream.Stream)  # it comes from a demuxer
+    assert isinstance(stream, Stream)  # it comes from a demuxer
     return stream
 
 
