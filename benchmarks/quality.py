@@ -45,7 +45,9 @@ def flicker(frame: av.VideoFrame, methods: list[str]) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--methods", nargs="+", default=list(METHODS), choices=METHODS)
+    parser.add_argument(
+        "--methods", nargs="+", default=[n for n, each in METHODS.items() if not each.is_windowed], choices=METHODS
+    )
     args = parser.parse_args()
     methods = list(dict.fromkeys([*args.methods, "lanczos"]))
     found: dict[str, dict[str, list[float]]] = {method: defaultdict(list) for method in methods}
