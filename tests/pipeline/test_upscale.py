@@ -182,9 +182,14 @@ def test_only_the_first_run_compiles_and_only_what_it_needs(clip, tmp_path):
 
 def test_medians_finish_follows_the_noise_unless_it_is_given(convert, tmp_path):
     random, chroma = np.random.default_rng(0), np.full((48, 64), 128, np.uint8)
-    for noise, is_weakened in ((0.5, False), (8, True)):
-        frames = [[random.normal(128, noise, (96, 128)).astype(np.uint8), chroma, chroma] for _ in range(12)]
+    detail = 128 + 12 * np.sin(np.arange(128)) * np.ones((96, 1))
+    for noise, is_weakened in ((0.5, False), (10, True)):
+        frames = [[random.normal(detail, noise).astype(np.uint8), chroma, chroma] for _ in range(12)]
         source = clips.write(tmp_path / "in.mkv", frames, "ffv1")
         usual, given = (clips.play(convert(source, sharpness=each).output).lumas[0] for each in (None, 1))
         assert np.array_equal(given, vidinterp.resize(frames[0][0], (256, 192)))
-        assert usual.std() < 0.8 * given.std() if is_weakened else np.array_equal(usual, given)
+        assert (
+            np.diff(usual * 1.0, axis=0).std() < 0.8 * np.diff(given * 1.0, axis=0).std()
+            if is_weakened
+            else np.array_equal(usual, given)
+        )
