@@ -116,6 +116,16 @@ def test_the_window_shows_true_colours(display, tmp_path):
         process.kill()
 
 
+def test_qt_takes_its_events_through_the_systems_library(display, tmp_path):
+    """With the copy in OpenCV's wheel, about one window in fifty on a busy machine is never painted."""
+    environment = display[0] | {"LD_DEBUG": "bindings", "LD_DEBUG_OUTPUT": str(tmp_path / "bound")}
+    with live_stream(frames=5) as url:
+        assert finish(start("preview", url, env=environment)).returncode == 0
+    lines = (line for path in tmp_path.glob("bound.*") for line in path.read_text().splitlines())
+    (binding,) = (line for line in lines if "XSetEventQueueOwner" in line)
+    assert "/libX11-xcb.so.1 " in binding.partition(" to ")[2]
+
+
 def test_closing_the_window_quits(desk, tmp_path):
     """Sends WM_DELETE_WINDOW, as a window manager's close button does."""
     x11, long = ctypes.CDLL("libX11.so.6"), ctypes.c_long

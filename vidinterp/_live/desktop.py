@@ -1,4 +1,4 @@
-"""The size of the screen, which OpenCV cannot tell."""
+"""What OpenCV's window needs from the desktop, and cannot get for itself."""
 
 from __future__ import annotations
 
@@ -8,6 +8,17 @@ import os
 import sys
 
 UNKNOWN = 1280, 720
+
+
+def use_system_x11() -> None:
+    """Call this before importing cv2.
+
+    Its Linux wheels bring their own libX11-xcb, which sets a private field of the system's libX11 at
+    an outdated offset. Xlib then takes some of Qt's events: keys get lost, or the window stays black.
+    """
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            ctypes.CDLL("libX11-xcb.so.1", ctypes.RTLD_GLOBAL)
 
 
 def screen_size() -> tuple[int, int] | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from vidinterp._errors import reason
-from vidinterp._live.desktop import screen_size
+from vidinterp._live.desktop import screen_size, use_system_x11
 from vidinterp._workers.arena import Arena
 from vidinterp._workers.child import join_parent
 
@@ -13,6 +13,7 @@ def main() -> None:
     if not (screen := screen_size()):
         parent.send(("failed", "there is no display; run this on a desktop"))
         return
+    use_system_x11()
     try:
         from vidinterp._live.window import Window
     except ImportError as error:
