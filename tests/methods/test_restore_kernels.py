@@ -1,4 +1,4 @@
-"""Each stage of `restore` against its plain twin."""
+"""Each stage of `restore` against its plain twin. Integer stages may be off by their roundings to a 64th of a level."""
 
 from functools import partial
 
@@ -8,14 +8,14 @@ import pytest
 from tests.support.pictures import DEPTHS, scene
 from tests.twins import restore as twin
 from vidinterp._kernels.canvas import as_canvas, new_canvas, new_canvases, sample_type
-from vidinterp._kernels.margins import extend_edges
 from vidinterp._methods.restore import features
 from vidinterp._methods.restore.assemble import Assembler
-from vidinterp._methods.restore.evidence import Evidence, Neighbour
-from vidinterp._methods.restore.frame import Frame, padded
+from vidinterp._methods.restore.evidence import TRAITS, Evidence, Neighbour
+from vidinterp._methods.restore.frame import Frame
 from vidinterp._methods.restore.gate import Gate
 from vidinterp._methods.restore.motion import MotionSearch
 from vidinterp._methods.restore.network import CHANNELS, Network
+from vidinterp._methods.restore.reference import FINE, Reference, padded
 from vidinterp._methods.restore.tiles import Tiles
 from vidinterp._methods.restore.warp import Warp
 from vidinterp._methods.restore.weights import read_weights
@@ -32,6 +32,19 @@ def frame_of(shape, shift=0.0, seed=0):
     return frame
 
 
+def in_levels(planes):
+    return [each / FINE for each in (planes.luma, planes.chroma[:, ::2], planes.chroma[:, 1::2])]
+
+
+def motion_between(own, other):
+    (search := MotionSearch(own.reference)).look_from(own.reference)
+    return np.moveaxis(search(other.reference, np.zeros((2, *search.grid), np.float32)), 0, -1)
+
+
+def whole(bands):
+    return np.concatenate([band.copy() for band in bands], axis=-2)
+
+
 @pytest.mark.parametrize("depth", DEPTHS)
 @pytest.mark.parametrize(("lead", "flipped"), [(0, False), (1, True)])
 def test_a_frame_matches_its_twin(depth, lead, flipped):
@@ -39,24 +52,26 @@ def test_a_frame_matches_its_twin(depth, lead, flipped):
     luma, chroma = (rng.integers(2**depth, size=size).astype(sample_type(depth)) for size in ((21, 35), (11, 18)))
     frame.fill([as_canvas(each) for each in (luma, chroma, chroma)], (depth, depth), lead, flipped=flipped)
     expected = twin.piece(luma, -lead, 0, *shape)[:: -1 if flipped else 1] / 2 ** (depth - 8)
-    for level in [frame.luma, *frame.pyramid]:
-        close(level, expected)
-        expected = twin.halved(expected)
+    close(frame.luma, expected)
+    close(frame.chroma[1], twin.piece(chroma, 0, 0, 12, 20)[:: -1 if flipped else 1] / 2 ** (depth - 8))
+    close(in_levels(frame.reference)[1:], frame.chroma, atol=0.5 / FINE)
+    whole, *levels = twin.pyramid(np.rint(FINE * expected) / FINE)
+    close(in_levels(frame.reference)[0], whole)
+    close(frame.half, levels[0])
+    for found, level in zip(frame.reference.pyramid, levels, strict=True):
+        close(found, level // 1)
 
 
 @pytest.mark.parametrize("shape", [(8, 8), (48, 72)])
 def test_motion_matches_its_twin(shape):
     own, other = frame_of(shape), frame_of(shape, 3.3, seed=1)
-    (search := MotionSearch(own)).look_from(own)
-    found = search(other, np.zeros((*search.grid, 2), np.float32))
-    close(found, twin.motion_between(own.luma, other.luma), atol=0.02)
+    close(motion_between(own, other), twin.motion_between(own.luma, other.luma), atol=0.02)
 
 
 @pytest.mark.parametrize("shift", [0.3, -5.6, 40.25])
 def test_motion_is_found_to_a_fraction_of_a_pixel(shift):
     own, other = frame_of((160, 320)), frame_of((160, 320), shift, seed=1)
-    (search := MotionSearch(own)).look_from(own)
-    found = search(other, np.zeros((*search.grid, 2), np.float32))
+    found = motion_between(own, other)
     edges = np.abs(np.diff(own.luma)).reshape(20, 8, -1).max(1)[:, ::8] > 20
     assert np.median(np.abs(found[:-1, :-1][edges] - (0, shift))) < 0.1
 
@@ -64,47 +79,75 @@ def test_motion_is_found_to_a_fraction_of_a_pixel(shift):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("reach", [2, 300])
 def test_warping_matches_its_twin_however_far_a_vector_points(shape, reach):
-    own, other, warp = frame_of(shape), frame_of(shape, 2, seed=1), Warp()
-    motion = np.random.default_rng(0).uniform(-reach, reach, (shape[0] // 8 + 1, shape[1] // 8 + 1, 2)).astype("f")
-    for mine, theirs in zip(own.planes, other.planes, strict=True):
-        warp.difference(mine, theirs, motion, out := new_canvas(mine.shape, np.float32))
-        close(out, twin.warped(theirs, motion) - mine)
-    warp.spread(values := motion[..., 0].copy(), out)
-    close(out, twin.overlapped(values.shape, 4, lambda i, j, *_: values[i, j]))
+    own, other, out = frame_of(shape), frame_of(shape, 2, seed=1), Reference(shape)
+    motion = np.random.default_rng(0).uniform(-reach, reach, (2, shape[0] // 8 + 1, shape[1] // 8 + 1)).astype("f")
+    Warp().difference(own.reference, other.reference, motion, out)
+    for found, mine, theirs in zip(in_levels(out), own.planes, other.planes, strict=True):
+        close(found, twin.warped(theirs, np.moveaxis(motion, 0, -1)) - mine, atol=4 / FINE)
+
+
+def test_warping_the_harshest_picture_overflows_nothing():
+    frames, out = [Frame((32, 32)) for _ in range(2)], Reference((32, 32))
+    signs = np.resize([1, -1, 1, 1, -1, 1], 32)  # those of the taps
+    for frame, sign in zip(frames, (1, -1), strict=True):
+        luma = np.where(sign * np.outer(signs, signs) > 0, 65535, 0).astype(np.uint16)
+        frame.fill([as_canvas(each) for each in (luma, luma[:16, :16], luma[:16, :16])], (16, 16), 0, flipped=False)
+    for own, other in (frames, frames[::-1]):
+        Warp().difference(own.reference, other.reference, np.full((2, 5, 5), 0.5, np.float32), out)
+        close(out.luma / FINE, twin.warped(other.luma, np.full((5, 5, 2), 0.5)) - own.luma, atol=10 / FINE)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_features_match_their_twins(shape):
-    frame = frame_of(shape)
-    scratch, out = (new_canvases(count, frame.chroma.shape[1:], np.float32) for count in (3, features.THEIRS))
-    features.describe_own(frame.luma, frame.pyramid[0], frame.chroma, scratch, out)
-    close(out[: features.CHROMA_LINE], twin.own_planes(*frame.planes))
-    out[features.LUMA : features.SAMPLES], offsets = frame.chroma, np.float32([110, 120, 125])
-    features.describe_difference(frame.luma, offsets, scratch, out)
-    close(out[: features.COS_ACROSS], twin.difference_planes(*map(np.subtract, frame.planes, offsets)))
+    frame, blocks = frame_of(shape), (shape[0] // 2, shape[1] // 2)
+    own = new_canvases(features.OWN, blocks, np.float32)
+    features.describe_own(frame.luma, frame.half, frame.chroma, new_canvas(blocks, np.float32), own)
+    close(own[: features.CHROMA_LINE], twin.own_planes(frame.half, *frame.planes))
+    waves = np.random.default_rng(0).uniform(-1, 1, (features.WAVES, shape[0] // 8 + 1, shape[1] // 8 + 1)).astype("f")
+    offsets, bands = np.float32([110, 120, 125]), features.NeighbourBands(1, blocks[1])
+    given = [each[None] for each in (frame.reference.luma, frame.reference.chroma, offsets, waves, np.array(True))]
+    (theirs,) = whole(bands(*given, top) for top in range(0, blocks[0], features.BAND))
+    close(theirs[: features.COS_ACROSS], twin.difference_planes(*map(np.subtract, frame.planes, offsets)))
+    for found, wave in zip(theirs[features.COS_ACROSS :], waves, strict=True):
+        close(found, twin.overlapped(wave.shape, 4, lambda i, j, *_, wave=wave: wave[i, j]))
 
 
 def test_tiles_match_their_twins():
     frame, tiles = frame_of((40, 56)), Tiles((40, 56))
     for plane, step, spacing in ((frame.luma, 2, 2), (frame.luma, 2, 1), (frame.chroma[0], 1, 1)):
         close(tiles.roughness(plane, spacing), twin.roughness(plane, step, spacing))
-        extend_edges(signed := as_canvas(plane - 120))
-        close(tiles.means(signed), [twin.tile_means(each, step) for each in (signed, np.abs(signed))])
+    frame.reference.luma -= 120 * FINE
+    frame.reference.chroma -= 120 * FINE
+    (means, sizes), (luma, blue, red) = tiles.means(frame.reference), in_levels(frame.reference)
+    close(means, [twin.tile_means(luma, 2), twin.tile_means(blue, 1), twin.tile_means(red, 1)])
+    close(sizes, [twin.tile_means(np.abs(luma), 2), twin.tile_means(np.abs(blue) + np.abs(red), 1) / 2])
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(("name", "offsets"), [("restore-fields", (-1, 1, 2, 3)), ("restore-frames", ())])
 def test_gate_and_network_match_their_twins(shape, name, offsets):
     own, weights = frame_of(shape), read_weights(name)
-    neighbours = {offset: Neighbour(frame_of(shape, 0.3 * offset, 9 + offset), offset % 2 == 1) for offset in offsets}
+    neighbours = {n: Neighbour(frame_of(shape, 0.3 * n, 9 + n).reference, n % 2 == 1) for n in offsets}
     (evidence := Evidence(own)).gather(own, neighbours, is_field=bool(offsets), chroma_row=0 if offsets else None)
     assert evidence.present.sum() == len(offsets)
-    inputs = Gate(evidence)(weights, tuning := weights.tuning(evidence.traits))
-    close(inputs, twin.fused(evidence.own, evidence.theirs, evidence.present, weights, tuning))
+    gate, tuning = Gate(evidence), weights.tuning(evidence.traits)
+    inputs, theirs = whole(gate(weights, tuning)), whole(map(evidence.theirs, range(0, shape[0] // 2, features.BAND)))
+    close(inputs, twin.fused(evidence.own, theirs, evidence.present, weights, tuning))
     network, expected = Network(weights, inputs.shape[1:]), twin.answers(inputs, weights, tuning)
-    for _ in range(2):  # nothing may be left over from a call
-        found = network(inputs, tuning).reshape(*inputs.shape[1:], CHANNELS)
-        close(found[..., : expected.shape[2]], expected, atol=0.01)
+    found = network(gate(weights, tuning), tuning).copy()
+    error = found.reshape(*inputs.shape[1:], CHANNELS)[..., : expected.shape[2]] - expected
+    assert np.sqrt(np.mean(error**2)) < 0.1 and np.abs(error).max() < 0.5  # rounding to 8 bits adds 0.29
+    assert np.array_equal(network(gate(weights, tuning), tuning), found), "something is left over from a call"
+
+
+@pytest.mark.parametrize("size", [0.01, 255, 1e5])
+def test_no_input_overflows_the_network(size):
+    weights, rng = read_weights("restore-fields"), np.random.default_rng(0)
+    tuning = weights.tuning(np.zeros(TRAITS))
+    (inputs := new_canvases(weights.first.shape[1], (12, 28), np.float32))[:] = size * rng.choice([-1, 1], (12, 28))
+    found = Network(weights, (12, 28))(np.split(inputs, 3, axis=1), tuning).reshape(12, 28, CHANNELS)
+    expected = twin.answers(inputs, weights, tuning)
+    close(found[..., : expected.shape[2]], expected, atol=0.03 * np.abs(expected).max())
 
 
 @pytest.mark.parametrize("shape", SHAPES)

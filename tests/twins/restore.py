@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from vidinterp._methods.restore import features as f
+from vidinterp._methods.restore import matching
 from vidinterp._methods.restore import motion as settings
 from vidinterp._methods.restore.evidence import OFFSETS
 
@@ -59,11 +60,11 @@ def matched(own, other, parents, radius):
 
         def cost(vector, y=4 * i - 4, x=4 * j - 4, parent=parent):
             error = np.abs(piece(own, y, x, 8, 8) - piece(other, y + vector[0], x + vector[1], 8, 8)).sum()
-            return (error + settings.LEAST_COST) * (1 + settings.INERTIA * min(np.abs(vector - parent).sum(), 3))
+            return (error + matching.LEAST_COST) * (100 + matching.INERTIA * min(np.abs(vector - parent).sum(), 3))
 
         tried = [parent, (0, 0), below, beside, found[i - 1, j] if i else parent, found[i, j - 1] if j else parent]
         best = min(np.array([*tried, *product(range(-radius, radius + 1), repeat=2)]), key=cost)
-        for _ in range(settings.MOST_STEPS):
+        for _ in range(matching.MOST_STEPS):
             best = min(best + np.array([(0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)]), key=cost)
         found[i, j] = best
     return found
@@ -89,16 +90,22 @@ def refined(own, other, motion, unit):
     return motion
 
 
-def motion_between(own, other):
-    pyramid = [(own, other)]
+def pyramid(luma):
+    """Each level is kept to a 64th."""
+    levels = [luma]
     for _ in range(4):
-        pyramid.append(tuple(map(halved, pyramid[-1])))
-    found = matched(*pyramid[4], np.zeros((1, 1, 2), int), settings.RADIUS)
-    for level in (3, 2, 1):
-        found = matched(*pyramid[level], found, 0)
+        levels.append(np.floor(64 * halved(levels[-1]) + 0.5) / 64)
+    return levels
+
+
+def motion_between(own, other):
+    levels = list(zip(pyramid(own), pyramid(other), strict=True))
+    found = np.zeros((1, 1, 2), int)
+    for level in (4, 3, 2, 1):
+        found = matched(*(each // 1 for each in levels[level]), found, matching.RADIUS if level == 4 else 0)
     found = 2.0 * found
     for level in (1, 0):
-        found = refined(*pyramid[level], found, 1 << level)
+        found = refined(*levels[level], found, 1 << level)
     return found
 
 
@@ -115,8 +122,8 @@ def log(sizes):
     return exponent + 2 * mantissa - 2
 
 
-def own_planes(luma, blue, red):
-    details = in_blocks(luma) - smoothed(halved(luma))
+def own_planes(half, luma, blue, red):
+    details = in_blocks(luma) - smoothed(half)
     return np.array([*details, blue - smoothed(blue), red - smoothed(red), log(smoothed(np.abs(details).mean(0)))])
 
 

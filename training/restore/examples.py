@@ -14,6 +14,7 @@ from vidinterp._kernels.canvas import as_canvas
 from vidinterp._methods.restore import features
 from vidinterp._methods.restore.evidence import OFFSETS, TRAITS, Evidence, Neighbour
 from vidinterp._methods.restore.frame import Frame
+from vidinterp._methods.restore.reference import Reference
 from vidinterp._picture.taps import TAP_BITS, Axis, filter_taps
 
 SIDE = 56  # blocks kept of each frame
@@ -32,7 +33,7 @@ SHOTS_PER_FILE, FRAMES_PER_SHOT = 80, 3  # those are consecutive, and show the s
 
 def write_examples(path: Path, library: Library, seed: list[int], *, fields: bool) -> None:
     rng, shape = np.random.default_rng(seed), (ROWS // 2, COLUMNS // 2)
-    frames = [Frame(shape) for _ in range(len(OFFSETS) + 1)]
+    frames = Frame(shape), *(Reference(shape) for _ in OFFSETS)
     evidence, examples = Evidence(frames[0]), np.zeros(SHOTS_PER_FILE * FRAMES_PER_SHOT, EXAMPLE)
     places: Iterator[np.void] = iter(examples)
     for _ in range(SHOTS_PER_FILE):
@@ -52,23 +53,23 @@ def _measure(
     index: int,
     pace: int,
     corner: np.ndarray,
-    frames: list[Frame],
+    frames: tuple[Frame, *tuple[Reference, ...]],
     evidence: Evidence,
     out: np.void,
     *,
     fields: bool,
 ) -> None:
     """`pace` is the frames from one neighbour to the next, or 0 for none."""
-    flipped, window = fields and (spoiled.first_row + index) % 2 == 1, {}
+    own, flipped, window = frames[0], fields and (spoiled.first_row + index) % 2 == 1, {}
     for offset, frame in zip((0, *OFFSETS), frames, strict=True):
         if 0 <= index + pace * offset < FRAMES and (pace or not offset):
             luma, *chroma = (each[index + pace * offset] for each in spoiled.planes)
             if spoiled.steps != (2, 2):
-                chroma = [_resized(each, frame.chroma.shape[1:]).clip(0, 255) for each in chroma]
+                chroma = [_resized(each, own.chroma.shape[1:]).clip(0, 255) for each in chroma]
             planes = [as_canvas(each.astype(np.float32)) for each in (luma, *chroma)]
             frame.fill(planes, (8, 8), 0, flipped=flipped)
-            window[offset] = Neighbour(frame, fields and pace * offset % 2 == 1)
-    own = window.pop(0).frame
+            if isinstance(frame, Reference):
+                window[offset] = Neighbour(frame, fields and pace * offset % 2 == 1)
     chroma_row = 0 if fields and spoiled.steps[0] == 2 else None
     evidence.gather(own, window, is_field=fields, chroma_row=chroma_row)
     upright = np.s_[:: -1 if flipped else 1]
@@ -84,7 +85,8 @@ def _measure(
     part = np.s_[..., top : top + SIDE, left : left + SIDE]
     out["own"], out["answer"], out["traits"] = evidence.own[part], answer[part], evidence.traits
     out["present"] = evidence.present
-    out["theirs"][evidence.present] = evidence.theirs[part][evidence.present]
+    bands = [evidence.theirs(row)[evidence.present] for row in range(0, answer.shape[1], features.BAND)]
+    out["theirs"][evidence.present] = np.concatenate(bands, axis=2)[part]
 
 
 @functools.cache

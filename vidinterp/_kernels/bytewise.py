@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from vidinterp._kernels.vector_type import HAS_NEON, VECTOR_BYTES, VectorType, shuffle
+from vidinterp._kernels.vector_type import HAS_NEON, VECTOR_BYTES, VectorType, joined, shuffle
 from vidinterp._kernels.vectors import Typed, address, call, operation
 
 AVAILABLE = VECTOR_BYTES >= 32 or HAS_NEON
@@ -30,11 +30,9 @@ def load_windows(plane: Any, row: Any, starts: Any) -> Typed:
             ir.VectorType(cgutils.int8_t, WINDOW),
         )
         places = (builder.load(builder.gep(first, [cgutils.intp_t(index)])) for index in range(WINDOWS))
-        parts = [builder.load(address(context, builder, plane, array, y, x, window), align=1) for x in places]
-        while len(parts) > 1:
-            order = list(range(2 * parts[0].type.count))
-            parts = [shuffle(builder, a, b, order) for a, b in zip(parts[::2], parts[1::2], strict=True)]
-        return parts[0]
+        return joined(
+            builder, [builder.load(address(context, builder, plane, array, y, x, window), align=1) for x in places]
+        )
 
     return BYTES, emit
 

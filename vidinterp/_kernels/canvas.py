@@ -1,7 +1,7 @@
 """Planes with spare memory on every side, so that kernels need no border cases.
 
 A canvas is a view of the picture alone. Kernels may read and write `MARGIN` samples around it,
-and a further `SLACK` to the right, where the last vector of a row ends. Floats have a quarter of that.
+and a further `SLACK` to the right, where the last vector of a row ends. 32-bit samples have a quarter of that.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ def _row(columns: int, dtype: DTypeLike) -> tuple[int, int]:
 
     That is an odd number of cache lines, so that the rows of a column do not compete for one cache set.
     """
-    line, lead, slack = (ALIGNMENT // 4, 2, SLACK // 4) if dtype == np.float32 else (ALIGNMENT, 1, SLACK)
+    line, lead, slack = (ALIGNMENT // 4, 2, SLACK // 4) if np.dtype(dtype).itemsize == 4 else (ALIGNMENT, 1, SLACK)
     return lead * line, (lead + -(-(columns + MARGIN + slack) // line) | 1) * line
 
 
@@ -52,6 +52,12 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     return memory[start : start + size].view(dtype).reshape(shape)
 
 
+def aligned(values: Array) -> Array:
+    copy = aligned_zeros(values.shape, values.dtype)
+    copy[:] = values
+    return copy
+
+
 def new_canvas(shape: Shape, dtype: DTypeLike) -> Plane:
     return canvas_in(aligned_zeros((canvas_bytes(shape, dtype),), np.uint8), shape, dtype)
 
@@ -61,6 +67,12 @@ def new_canvases(count: int, shape: Shape, dtype: DTypeLike) -> Plane:
     left, stride = _row(shape[1], dtype)
     whole = aligned_zeros((count, shape[0] + 2 * MARGIN, stride), dtype)
     return whole[:, MARGIN : MARGIN + shape[0], left : left + shape[1]]
+
+
+def new_band(count: int, shape: Shape, dtype: DTypeLike) -> Plane:
+    """A few rows of several planes, close together. They have a canvas's margins at the sides only."""
+    left, stride = _row(shape[1], dtype)
+    return aligned_zeros((shape[0], count, stride), dtype).swapaxes(0, 1)[..., left : left + shape[1]]
 
 
 def as_canvas(plane: Plane) -> Plane:

@@ -6,18 +6,20 @@ or NEON instructions where the CPU has them, and otherwise plain LLVM that means
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from vidinterp._kernels.vector_type import FEATURES, HAS_NEON, VECTOR_BYTES, VectorType, shuffle
-from vidinterp._kernels.vectors import LANES_16, LANES_32, Typed, address, call, operation
+from vidinterp._kernels.vector_type import FEATURES, HAS_NEON, VECTOR_BYTES, VectorType, halves, joined, shuffle, spread
+from vidinterp._kernels.vectors import LANES_16, LANES_32, ROUNDER, Typed, address, call, operation
 
 WORDS, PAIRS = VectorType(types.int16), VectorType(types.int32)
 _WIDE = ir.VectorType(ir.IntType(32), LANES_16)
-_X86 = {64: "llvm.x86.avx512.{}.512", 32: "llvm.x86.avx2.{}"}.get(VECTOR_BYTES)
+_X86_NAMES = {32: "llvm.x86.avx512.{}.512", 16: "llvm.x86.avx2.{}"}  # by the words in a vector
+_X86 = _X86_NAMES.get(LANES_16)
 _HALF = ir.VectorType(ir.IntType(16), 4)  # of a NEON register
 _HAS_VNNI = VECTOR_BYTES == 64 and "avx512vnni" in FEATURES
 
@@ -25,27 +27,42 @@ _HAS_VNNI = VECTOR_BYTES == 64 and "avx512vnni" in FEATURES
 PICK_SPAN = {64: 31, 32: 8}.get(VECTOR_BYTES, 15 if HAS_NEON else 1 << 14)
 
 
+def _by_registers(builder: Any, emit: Callable[..., Any], *values: Any) -> Any:
+    """Blocks have vectors of a fixed size, which may take two of this CPU's."""
+    if values[-1].type.count <= LANES_16:
+        return emit(builder, *values)
+    return joined(
+        builder, [emit(builder, *part) for part in zip(*(halves(builder, each) for each in values), strict=True)]
+    )
+
+
+def _dot(builder: Any, sums: Any, *words: Any) -> Any:
+    count = words[0].type.count
+    if _HAS_VNNI and count == LANES_16:
+        factors = (builder.bitcast(each, PAIRS.llvm) for each in words)
+        return call(builder, "llvm.x86.avx512.vpdpwssd.512", PAIRS.llvm, sums, *factors)
+    if _X86:
+        name = _X86_NAMES[count].format("pmaddw.d" if count == 32 else "pmadd.wd")
+        return builder.add(sums, call(builder, name, sums.type, *words))
+    if HAS_NEON:  # each becomes one widening multiply-add
+        for lanes in ([0, 2, 4, 6], [1, 3, 5, 7]):
+            members = (shuffle(builder, each, each, lanes) for each in words)
+            sums = builder.add(sums, call(builder, "llvm.aarch64.neon.smull.v4i32", PAIRS.llvm, *members))
+        return sums
+    products = builder.mul(*(builder.sext(each, _WIDE) for each in words))
+    members = (shuffle(builder, products, products, list(range(k, LANES_16, 2))) for k in (0, 1))
+    return builder.add(sums, builder.add(*members))
+
+
 @operation
 def dot(total: VectorType, left: VectorType, right: VectorType) -> Typed:
     """total + the two products of each pair."""
+    words = VectorType(types.int16, 2 * total.count).llvm
 
     def emit(context: Any, builder: Any, sums: Any, *factors: Any) -> Any:
-        if _HAS_VNNI:
-            return call(builder, "llvm.x86.avx512.vpdpwssd.512", PAIRS.llvm, sums, *factors)
-        words = [builder.bitcast(factor, WORDS.llvm) for factor in factors]
-        if _X86:
-            name = _X86.format("pmaddw.d" if VECTOR_BYTES == 64 else "pmadd.wd")
-            return builder.add(sums, call(builder, name, PAIRS.llvm, *words))
-        if HAS_NEON:  # each becomes one widening multiply-add
-            for lanes in ([0, 2, 4, 6], [1, 3, 5, 7]):
-                members = (shuffle(builder, each, each, lanes) for each in words)
-                sums = builder.add(sums, call(builder, "llvm.aarch64.neon.smull.v4i32", PAIRS.llvm, *members))
-            return sums
-        products = builder.mul(*(builder.sext(each, _WIDE) for each in words))
-        halves = (shuffle(builder, products, products, list(range(k, LANES_16, 2))) for k in (0, 1))
-        return builder.add(sums, builder.add(*halves))
+        return _by_registers(builder, _dot, sums, *(builder.bitcast(each, words) for each in factors))
 
-    return PAIRS, emit
+    return total, emit
 
 
 def _in_blocks(blocks: list[list[int]]) -> list[int]:
@@ -57,11 +74,11 @@ def pair_up(first: VectorType, second: VectorType) -> Typed:
     """Two vectors of 16-bit lanes as two vectors of pairs, in the order that `narrow` undoes."""
 
     def emit(context: Any, builder: Any, a: Any, b: Any) -> Any:
-        halves = []
+        parts = []
         for half in (0, 4):  # x86 shuffles are cheap within 128-bit blocks
             order = [[k, k + LANES_16] for block in range(half, LANES_16, 8) for k in range(block, block + 4)]
-            halves.append(builder.bitcast(shuffle(builder, a, b, _in_blocks(order)), PAIRS.llvm))
-        return cgutils.pack_array(builder, halves)
+            parts.append(builder.bitcast(shuffle(builder, a, b, _in_blocks(order)), PAIRS.llvm))
+        return cgutils.pack_array(builder, parts)
 
     return types.UniTuple(PAIRS, 2), emit
 
@@ -70,8 +87,7 @@ def _narrow(builder: Any, low: Any, high: Any) -> Any:
     if _X86:
         return call(builder, _X86.format("packssdw"), WORDS.llvm, low, high)
     if HAS_NEON:
-        halves = (call(builder, "llvm.aarch64.neon.sqxtn.v4i16", _HALF, each) for each in (low, high))
-        return shuffle(builder, next(halves), next(halves), list(range(LANES_16)))
+        return joined(builder, [call(builder, "llvm.aarch64.neon.sqxtn.v4i16", _HALF, each) for each in (low, high)])
     order = [list(range(k + side, k + side + 4)) for k in range(0, LANES_32, 4) for side in (0, LANES_32)]
     both = shuffle(builder, low, high, _in_blocks(order))
     for symbol, bound in (("<", 32767), (">", -32768)):
@@ -99,19 +115,33 @@ def narrow_alternating(first: VectorType, second: VectorType) -> Typed:
 
 
 @operation
-def scale(words: VectorType, fractions: VectorType) -> Typed:
-    """words * fractions / 32768, rounded."""
+def rounded_pairs(first: VectorType, second: VectorType, factor: Any) -> Typed:
+    """Two vectors of floats, times `factor`, as the members of pairs. They must fit 16 bits."""
 
-    def emit(context: Any, builder: Any, *factors: Any) -> Any:
-        if _X86:
-            return call(builder, _X86.format("pmul.hr.sw"), WORDS.llvm, *factors)
-        if HAS_NEON:
-            return call(builder, "llvm.aarch64.neon.sqrdmulh.v8i16", WORDS.llvm, *factors)
-        product = builder.mul(*(builder.sext(factor, _WIDE) for factor in factors))
-        rounded = builder.ashr(builder.add(product, _WIDE([1 << 14] * LANES_16)), _WIDE([15] * LANES_16))
-        return builder.trunc(rounded, WORDS.llvm)
+    def emit(context: Any, builder: Any, a: Any, b: Any, scalar: Any) -> Any:
+        times, rounder = spread(context, builder, scalar, factor, first), first.llvm([ROUNDER] * first.count)
+        name = f"llvm.fmuladd.v{first.count}f32"
+        low, high = (builder.bitcast(call(builder, name, first.llvm, x, times, rounder), PAIRS.llvm) for x in (a, b))
+        low, high = builder.and_(low, PAIRS.llvm([0xFFFF] * LANES_32)), builder.shl(high, PAIRS.llvm([16] * LANES_32))
+        return builder.bitcast(builder.or_(low, high), WORDS.llvm)
 
     return WORDS, emit
+
+
+def _scale(builder: Any, *factors: Any) -> Any:
+    if _X86:
+        return call(builder, _X86_NAMES[factors[0].type.count].format("pmul.hr.sw"), factors[0].type, *factors)
+    if HAS_NEON:
+        return call(builder, "llvm.aarch64.neon.sqrdmulh.v8i16", WORDS.llvm, *factors)
+    product = builder.mul(*(builder.sext(factor, _WIDE) for factor in factors))
+    rounded = builder.ashr(builder.add(product, _WIDE([1 << 14] * LANES_16)), _WIDE([15] * LANES_16))
+    return builder.trunc(rounded, WORDS.llvm)
+
+
+@operation
+def scale(words: VectorType, fractions: VectorType) -> Typed:
+    """words * fractions / 32768, rounded."""
+    return words, lambda context, builder, *factors: _by_registers(builder, _scale, *factors)
 
 
 def pick_selector(offsets: Any) -> Any:

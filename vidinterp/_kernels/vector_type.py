@@ -47,6 +47,19 @@ def shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(order))(order))
 
 
+def halves(builder: Any, value: Any) -> list[Any]:
+    half = value.type.count // 2
+    return [shuffle(builder, value, value, list(range(first, first + half))) for first in (0, half)]
+
+
+def joined(builder: Any, parts: list[Any]) -> Any:
+    """One vector of them all. Their number is a power of two."""
+    while len(parts) > 1:
+        order = list(range(2 * parts[0].type.count))
+        parts = [shuffle(builder, a, b, order) for a, b in zip(parts[::2], parts[1::2], strict=True)]
+    return parts[0]
+
+
 def spread(context: Any, builder: Any, value: Any, given: Any, vector: VectorType) -> Any:
     """`value` as a vector: itself, or a scalar in every lane."""
     if isinstance(given, VectorType):

@@ -16,12 +16,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from vidinterp._kernels.vector_type import VECTOR_BYTES, VectorType, common_type, compare, shuffle, spread
+from vidinterp._kernels.vector_type import VECTOR_BYTES, VectorType, common_type, compare, halves, shuffle, spread
 
 Vector = Any
 Typed = tuple[Any, Callable[..., Any]]  # the result's type, and a function that emits the code
 LANES_16 = VECTOR_BYTES // 2
 LANES_32 = VECTOR_BYTES // 4
+ROUNDER = 1.5 * 2**23  # added to a float, it leaves the nearest integer, ties to even, in the low bits on any CPU
 
 
 def operation(define: Callable[..., Typed]) -> Callable[..., Any]:
@@ -68,9 +69,8 @@ def _convert(builder: Any, value: Any, given: VectorType, wanted: VectorType) ->
         whole = VectorType(types.int32, given.count)
         return value if given.is_float else builder.sitofp(_convert(builder, value, given, whole), wanted.llvm)
     if given.is_float:
-        # Adding 1.5 * 2**23 leaves the nearest integer, ties to even, in the low bits on any CPU.
         whole = VectorType(types.int32, given.count)
-        shifted = builder.bitcast(builder.fadd(value, given.llvm([12582912.0] * given.count)), whole.llvm)
+        shifted = builder.bitcast(builder.fadd(value, given.llvm([ROUNDER] * given.count)), whole.llvm)
         return _convert(builder, builder.sub(shifted, whole.llvm([0x4B400000] * given.count)), whole, wanted)
     if wanted.lane.bitwidth == given.lane.bitwidth:
         return value
@@ -135,6 +135,11 @@ def load_eight(plane: Any, row: Any, column: Any) -> Typed:
 
 
 @operation
+def load_sixteen(plane: Any, row: Any, column: Any) -> Typed:
+    return _loading(plane, VectorType(plane.dtype, 16))
+
+
+@operation
 def load_alternating(plane: Any, row: Any, column: Any) -> Typed:
     """Two vectors' worth of samples, as a vector of the even ones and a vector of the odd ones."""
     vector = VectorType(plane.dtype)
@@ -142,8 +147,8 @@ def load_alternating(plane: Any, row: Any, column: Any) -> Typed:
 
     def emit(context: Any, builder: Any, *place: Any) -> Any:
         both = fetch(context, builder, *place)
-        halves = [shuffle(builder, both, both, list(range(first, 2 * vector.count, 2))) for first in (0, 1)]
-        return cgutils.pack_array(builder, halves)
+        parts = [shuffle(builder, both, both, list(range(first, 2 * vector.count, 2))) for first in (0, 1)]
+        return cgutils.pack_array(builder, parts)
 
     return types.UniTuple(vector, 2), emit
 
@@ -167,8 +172,8 @@ def store_alternating(plane: Any, row: Any, column: Any, even: VectorType, odd: 
 
     def emit(context: Any, builder: Any, array: Any, y: Any, x: Any, first: Any, second: Any) -> None:
         order = [lane + side for lane in range(even.count) for side in (0, even.count)]
-        halves = _convert(builder, first, even, stored), _convert(builder, second, odd, stored)
-        mixed = shuffle(builder, *halves, order)
+        parts = _convert(builder, first, even, stored), _convert(builder, second, odd, stored)
+        mixed = shuffle(builder, *parts, order)
         builder.store(mixed, address(context, builder, plane, array, y, x, mixed.type), align=1)
 
     return types.none, emit
@@ -208,7 +213,7 @@ def convert(vector: VectorType, lane: Any) -> Typed:
 @operation
 def reinterpret(vector: VectorType, lane: Any) -> Typed:
     """The same bits as lanes of another type."""
-    wanted = VectorType(lane.dtype)
+    wanted = VectorType(lane.dtype, vector.count * vector.lane.bitwidth // lane.dtype.bitwidth)
     return wanted, lambda context, builder, value, _: builder.bitcast(value, wanted.llvm)
 
 
@@ -261,11 +266,21 @@ def multiply_add(left: Any, right: Any, addend: Any) -> Typed:
 
 
 @operation
-def sum_lanes(floats: VectorType) -> Typed:
+def sum_lanes(vector: VectorType) -> Typed:
     def emit(context: Any, builder: Any, value: Any) -> Any:
-        while (half := value.type.count // 2) > 0:
-            low, high = (shuffle(builder, value, value, list(range(first, first + half))) for first in (0, half))
-            value = builder.fadd(low, high)
+        while value.type.count > 1:
+            value = (builder.fadd if vector.is_float else builder.add)(*halves(builder, value))
+        return builder.extract_element(value, cgutils.int32_t(0))
+
+    return vector.lane, emit
+
+
+@operation
+def largest_lane(floats: VectorType) -> Typed:
+    def emit(context: Any, builder: Any, value: Any) -> Any:
+        while value.type.count > 1:
+            low, high = halves(builder, value)
+            value = builder.select(builder.fcmp_ordered(">", low, high), low, high)
         return builder.extract_element(value, cgutils.int32_t(0))
 
     return floats.lane, emit

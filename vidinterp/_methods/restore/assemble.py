@@ -71,6 +71,8 @@ def _measure_detail(inputs: Plane, out: Plane) -> None:
 def _weigh(answers: Array, detail: Plane, trust: Plane, means: Array) -> None:
     """How far each block's answers count, and their mean by that."""
     total = 0.0
+    for channel in range(0, CHANNELS, LANES_32):
+        store(means, 0, channel, splat(0, np.float32))
     for y in range(detail.shape[0]):
         for x in range(0, detail.shape[1], LANES_32):
             around = load(detail, y, x, np.float32)
@@ -79,14 +81,16 @@ def _weigh(answers: Array, detail: Plane, trust: Plane, means: Array) -> None:
             store(trust, y, x, minimum(around * (1 / FULL_TRUST), 1))
         for x in range(detail.shape[1]):
             total += peek(trust, y, x)
-    for channel in range(0, CHANNELS, LANES_32):
-        sums = splat(0, np.float32)
-        for y in range(detail.shape[0]):
-            line = splat(0, np.float32)
+        for channel in range(0, CHANNELS, 2 * LANES_32):
+            first = second = splat(0, np.float32)
             for x in range(detail.shape[1]):
-                line = multiply_add(load(answers, y, x * CHANNELS + channel, np.float32), peek(trust, y, x), line)
-            sums += line
-        store(means, 0, channel, sums / max(total, 1))
+                at, share = x * CHANNELS + channel, peek(trust, y, x)
+                first = multiply_add(load(answers, y, at, np.float32), share, first)
+                second = multiply_add(load(answers, y, at + LANES_32, np.float32), share, second)
+            store(means, 0, channel, load(means, 0, channel, np.float32) + first)
+            store(means, 0, channel + LANES_32, load(means, 0, channel + LANES_32, np.float32) + second)
+    for channel in range(CHANNELS):
+        means[0, channel] /= max(total, 1)
 
 
 @inline

@@ -7,13 +7,16 @@ of each axis's phase, as well as a plain one. A badly matching neighbour gets a 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from vidinterp._kernels.canvas import Array, Plane, aligned_zeros, new_canvases
+from vidinterp._kernels.canvas import Array, Plane, aligned, aligned_zeros, new_band
 from vidinterp._kernels.jit import inline, kernel
-from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, multiply_add, peek, prefetch, splat, store
+from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, multiply_add, splat, store
 from vidinterp._methods.restore.evidence import OFFSETS, Evidence
 from vidinterp._methods.restore.features import (
+    BAND,
     CHROMA_LINE,
     COLOUR,
     CONTRAST,
@@ -33,75 +36,102 @@ from vidinterp._methods.restore.weights import Tuning, Weights
 
 # The input's planes: the frame's own, five sums of luma, two of chroma, and three measures of doubt.
 LUMA_SUMS, CHROMA_SUMS, DOUBTS, INPUTS = OWN, OWN + 5 * LUMA, OWN + 5 * LUMA + 4, OWN + 5 * LUMA + 7
-SUMS, AHEAD = 7, 32
+NEIGHBOURS, HIDDEN = len(OFFSETS), 12
+SUMS, CUES = 7, 7  # of each neighbour
 
 
 class Gate:
     def __init__(self, evidence: Evidence) -> None:
         self._evidence = evidence
-        self.inputs = new_canvases(INPUTS, evidence.own.shape[1:], np.float32)
+        self._inputs = new_band(INPUTS, (BAND, evidence.own.shape[2]), np.float32)
         self._shares = aligned_zeros((len(OFFSETS), SUMS * LANES_32), np.float32)
+        self._shared = aligned_zeros((1, HIDDEN * LANES_32), np.float32)
 
-    def __call__(self, weights: Weights, tuning: Tuning) -> Plane:
+    def __call__(self, weights: Weights, tuning: Tuning) -> Iterator[Plane]:
+        """The network's input, a band at a time from the top. Each overwrites the last."""
         evidence = self._evidence
-        present = np.flatnonzero(evidence.present)
-        biases = weights.gate_distance[np.abs(OFFSETS) - 1] + tuning.gate_bias
-        hidden = np.hstack([weights.gate_theirs, weights.gate_own, weights.gate_out.T])
-        self.inputs[:OWN] = evidence.own
-        _fuse(evidence.theirs, present, hidden, biases, weights.gate_bias, self._shares, self.inputs)
-        return self.inputs
+        # Each weight fills a vector, which spares the inner loop an instruction for it.
+        theirs, own, biases = (
+            np.repeat(each, LANES_32, axis=1)
+            for each in (
+                np.hstack([weights.gate_theirs, weights.gate_out.T]),
+                weights.gate_own,
+                weights.gate_distance[np.abs(OFFSETS) - 1] + tuning.gate_bias,
+            )
+        )
+        layers = aligned(theirs), aligned(own), aligned(biases), weights.gate_bias
+        self._shares[:] = 0  # and they stay so for an absent neighbour
+        for top in range(0, evidence.own.shape[1], BAND):
+            self._inputs[:OWN] = evidence.own[:, top : top + BAND]
+            _fuse(evidence.theirs(top), evidence.present, layers, self._shares, self._shared, self._inputs)
+            yield self._inputs
 
 
 @inline
 def _at(planes: Plane, index: int, y: int, x: int) -> Vector:
-    prefetch(planes[index], y, x + AHEAD)  # there are more planes than the hardware follows
     return load(planes[index], y, x, np.float32)
 
 
 @inline
+def _lanes(plane: Array, row: int, index: int) -> Vector:
+    return load(plane, row, index * LANES_32, np.float32)
+
+
+@inline
 def _weigh(
-    planes: Plane, y: int, x: int, own: tuple[Vector, ...], hidden: Array, biases: Array, out_biases: Array
+    planes: Plane, y: int, x: int, n: int, shared: Array, layers: tuple[Array, Array, Array, Array]
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """For the plain sum, for detail between rows, for detail between columns, and for chroma."""
+    hidden, _, biases, out_biases = layers
     cues = (
         *(_at(planes, NEAR, y, x), _at(planes, WIDE, y, x), _at(planes, SLOW, y, x), _at(planes, COLOUR, y, x)),
         *(_at(planes, COS_ACROSS, y, x), _at(planes, COS_DOWN, y, x), _at(planes, COS_CHROMA, y, x)),
     )
     a, b = splat(out_biases[0], np.float32), splat(out_biases[1], np.float32)
     c, d = splat(out_biases[2], np.float32), splat(out_biases[3], np.float32)
-    for unit in range(len(hidden)):
-        total = splat(biases[unit], np.float32)
-        for index in range(7):
-            total = multiply_add(cues[index], peek(hidden, unit, index), total)
-        for index in range(3):
-            total = multiply_add(own[index], peek(hidden, unit, 7 + index), total)
-        total = maximum(total, 0)
-        a, b = multiply_add(total, peek(hidden, unit, 10), a), multiply_add(total, peek(hidden, unit, 11), b)
-        c, d = multiply_add(total, peek(hidden, unit, 12), c), multiply_add(total, peek(hidden, unit, 13), d)
+    for unit in range(HIDDEN):
+        first, second = _lanes(shared, 0, unit), _lanes(biases, n, unit)
+        for index in range(CUES // 2):
+            first = multiply_add(cues[2 * index], _lanes(hidden, unit, 2 * index), first)
+            second = multiply_add(cues[2 * index + 1], _lanes(hidden, unit, 2 * index + 1), second)
+        total = maximum(multiply_add(cues[CUES - 1], _lanes(hidden, unit, CUES - 1), first + second), 0)
+        a, b = (
+            multiply_add(total, _lanes(hidden, unit, CUES), a),
+            multiply_add(total, _lanes(hidden, unit, CUES + 1), b),
+        )
+        c = multiply_add(total, _lanes(hidden, unit, CUES + 2), c)
+        d = multiply_add(total, _lanes(hidden, unit, CUES + 3), d)
     a, b, c, d = maximum(a, 0), maximum(b, 0), maximum(c, 0), maximum(d, 0)
     return a * a, b * b, c * c, d * d
 
 
 @inline
 def _add(total: Vector, difference: Vector, shares: Array, neighbour: int, which: int) -> Vector:
-    return multiply_add(difference, load(shares, neighbour, which * LANES_32, np.float32), total)
+    return multiply_add(difference, _lanes(shares, neighbour, which), total)
 
 
 @kernel
 def _fuse(
-    theirs: Plane, present: Array, hidden: Array, biases: Array, out_biases: Array, shares: Array, out: Plane
+    theirs: Plane, present: Array, layers: tuple[Array, Array, Array, Array], shares: Array, shared: Array, out: Plane
 ) -> None:
-    zero, one = splat(0, np.float32), splat(1, np.float32)
+    zero, one, count = splat(0, np.float32), splat(1, np.float32), 0
+    for n in range(NEIGHBOURS):
+        count += present[n]
     for y in range(out.shape[1]):
         for x in range(0, out.shape[2], LANES_32):
             mismatch = zero
-            for n in range(len(present)):
-                mismatch += _at(theirs[present[n]], WIDE, y, x)
-            own = _at(out, CONTRAST, y, x), _at(out, CHROMA_LINE, y, x), mismatch / max(len(present), 1)
+            for n in range(NEIGHBOURS):
+                mismatch += _at(theirs[n], WIDE, y, x) if present[n] else zero
+            own = _at(out, CONTRAST, y, x), _at(out, CHROMA_LINE, y, x), mismatch / max(count, 1)
+            for unit in range(HIDDEN):
+                total = multiply_add(own[0], _lanes(layers[1], unit, 0), own[1] * _lanes(layers[1], unit, 1))
+                store(shared, 0, unit * LANES_32, multiply_add(own[2], _lanes(layers[1], unit, 2), total))
             plains = rows = columns = colours = one
-            for n in range(len(present)):
-                planes = theirs[present[n]]
-                plain, down, across, colour = _weigh(planes, y, x, own, hidden, biases[present[n]], out_biases)
+            for n in range(NEIGHBOURS):
+                if not present[n]:
+                    continue
+                planes = theirs[n]
+                plain, down, across, colour = _weigh(planes, y, x, n, shared, layers)
                 row, column = down * (1 - _at(planes, COS_DOWN, y, x)), across * (1 - _at(planes, COS_ACROSS, y, x))
                 plains, rows, columns, colours = plains + plain, rows + row, columns + column, colours + colour
                 store(shares, n, 0, plain)
@@ -114,8 +144,8 @@ def _fuse(
             plains, rows, columns, colours = one / plains, one / rows, one / columns, one / colours
             for sample in range(LUMA):
                 a = b = c = d = e = zero
-                for n in range(len(present)):
-                    change = _at(theirs[present[n]], sample, y, x)
+                for n in range(NEIGHBOURS):
+                    change = _at(theirs[n], sample, y, x)
                     a, b, c = (
                         _add(a, change, shares, n, 0),
                         _add(b, change, shares, n, 1),
@@ -129,8 +159,8 @@ def _fuse(
                 store(out[LUMA_SUMS + 4 * LUMA + sample], y, x, e * columns)
             for sample in range(SAMPLES - LUMA):
                 a = b = zero
-                for n in range(len(present)):
-                    change = _at(theirs[present[n]], LUMA + sample, y, x)
+                for n in range(NEIGHBOURS):
+                    change = _at(theirs[n], LUMA + sample, y, x)
                     a, b = _add(a, change, shares, n, 5), _add(b, change, shares, n, 6)
                 store(out[CHROMA_SUMS + sample], y, x, a * colours)
                 store(out[CHROMA_SUMS + 2 + sample], y, x, b * colours)

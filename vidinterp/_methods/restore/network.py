@@ -1,185 +1,280 @@
-"""The network's layers in floats, by Winograd's F(4x4, 3x3), which needs a quarter of the multiplications.
+"""The network's layers, a row of Winograd's tiles at a time. A vector holds channels of one block.
 
-A vector holds channels of one block. A tile of 6x6 blocks is transformed, each of its 36 places is
-multiplied by a matrix of its own, and the inverse transform gives the 4x4 blocks in its middle.
+Each layer runs one row of blocks behind the last, so it keeps only six. Those are floats, and are
+scaled by their peak to the 16-bit integers that are multiplied, so nothing can overflow.
 """
 
 from __future__ import annotations
+
+from collections.abc import Iterable
 
 import numpy as np
 
 from vidinterp._kernels.canvas import Array, Shape, aligned_zeros
 from vidinterp._kernels.jit import inline, kernel
-from vidinterp._kernels.vectors import LANES_32, Vector, load, minimum, multiply_add, peek, prefetch, splat, store
+from vidinterp._kernels.pairs import dot, rounded_pairs, scale
+from vidinterp._kernels.vectors import (
+    LANES_32,
+    Vector,
+    absolute,
+    as_pairs,
+    largest_lane,
+    load,
+    maximum,
+    minimum,
+    multiply_add,
+    peek,
+    reinterpret,
+    splat,
+    store,
+)
+from vidinterp._kernels.winograd import GAIN, SPAN, TILE, Six, forward, inverse, transform_kernels
 from vidinterp._methods.restore.weights import Tuning, Weights
 
 CHANNELS = 32
-TILE, SPAN = 4, 6
-GROUP = 6  # tiles multiplied at once; with two vectors of each, twelve sums fit any CPU's registers
-RUN = 3 * GROUP  # tiles transformed at once, so that they and a layer's weights fit the second-level cache
-LINE = 16  # floats in a cache line
-PORTION = RUN * TILE * CHANNELS // SPAN**2
-PITCH = RUN * CHANNELS + LINE  # between a tile's places; the odd cache line spreads them over the cache's sets
-KERNEL_TRANSFORM = np.array([[6, 0, 0], [-4, -4, -4], [-4, 4, -4], [1, 2, 4], [1, -2, 4], [0, 0, 24]]) / 24
+PAIRS = CHANNELS // 2
+GROUP = 6  # items multiplied at once; with two vectors of each, twelve sums fit any CPU's registers
+# From one row of a group's tiles, or one place of that row, to the next. The odd cache line spreads them over its sets.
+COLUMN_PITCH, PAIR_PITCH = (GROUP * TILE + 3) * PAIRS, (GROUP + 1) * PAIRS
+SUM_PITCH, HALF_PITCH = GROUP * CHANNELS + PAIRS, GROUP * TILE * CHANNELS + PAIRS
+PEAK = 32700 / GAIN  # of a layer's input, as an integer
+SHRINK = round(32768 / GAIN)  # between the transform's two axes
 Two = tuple[Vector, Vector]
-Six = tuple[Vector, Vector, Vector, Vector, Vector, Vector]
 
 
 class Network:
     def __init__(self, weights: Weights, shape: Shape) -> None:
         """`shape` is in blocks, and whole tiles."""
-        self.weights, self._columns = weights, shape[1]
+        self.weights, (self._rows, columns) = weights, shape
         last = np.pad(weights.last, ((0, CHANNELS - len(weights.last)), (0, 0), (0, 0), (0, 0)))
-        kernels = np.einsum("ay,loiyx,bx->labio", KERNEL_TRANSFORM, [*weights.layers, last], KERNEL_TRANSFORM)
-        self._kernels = _aligned(kernels.reshape(len(kernels), SPAN**2, CHANNELS, CHANNELS))
-        self._last = self._kernels[-1].copy()
-        self._first = _aligned(weights.first.T)
-        self._places = aligned_zeros((2, SPAN**2, PITCH), np.float32)
-        self._scratch = aligned_zeros((SPAN**2, CHANNELS), np.float32)
-        # A row of blocks with their channels side by side, in a border of zeros as in training.
-        self._maps = aligned_zeros((2, shape[0] + 2, (shape[1] + GROUP + 1 | 1) * CHANNELS), np.float32)
+        count, self._last = len(weights.layers) + 1, transform_kernels(last).astype(np.float32)
+        self._first = aligned_zeros(weights.first.T.shape, np.float32)
+        self._kernels = aligned_zeros((count, SPAN**2, PAIRS, CHANNELS), np.int32)
+        self._units = np.zeros((count, CHANNELS), np.float32)  # of the integer kernels, for each output
+        self._finishes = aligned_zeros((count, 3, CHANNELS), np.float32)  # the sums' units, biases, and slopes less one
+        self._finishes[:-1, 2] = weights.slopes - 1
+        for index, layer in enumerate(weights.layers):
+            self._quantise(index, transform_kernels(layer))
+        # Rows of blocks with their channels side by side, in a border of zeros as in training.
+        memory = aligned_zeros((count + 1, SPAN, (columns + GROUP + 1 | 1) * CHANNELS), np.float32)
+        self._rings, self._peaks = (
+            memory[..., CHANNELS : (columns + 1) * CHANNELS],
+            np.zeros((count + 1, 2), np.float32),
+        )
+        self._scratch = tuple(aligned_zeros((SPAN, each), np.int32) for each in (COLUMN_PITCH, PAIR_PITCH, SUM_PITCH))
+        self._half = aligned_zeros((SPAN, HALF_PITCH), np.float32)
+        self._answers = aligned_zeros((self._rows, columns * CHANNELS), np.float32)
 
-    def __call__(self, inputs: Array, tuning: Tuning) -> Array:
-        """For each row of blocks, the channels of each block in turn."""
-        source, target = self._maps[:, 1:-1, CHANNELS : (self._columns + 1) * CHANNELS]
-        self._first[:] = self.weights.first.T * tuning.first_gain
-        self._kernels[-1] = self._last * tuning.last_gain[:, None]
-        _mix(inputs, self._first, tuning.first_bias[None], source)
-        for index, kernels in enumerate(self._kernels):
-            is_last = index == len(tuning.biases)
-            activation = np.array([tuning.biases[index - is_last], self.weights.slopes[index - is_last] - 1])
-            _convolve(source, kernels, activation, is_last, self._places, self._scratch, target)
-            source, target = target, source
-        return source  # type: ignore[no-any-return]
+    def _quantise(self, index: int, kernels: Array) -> None:
+        """As finely as keeps each weight within 16 bits, and each sum within 32."""
+        units = np.maximum(np.abs(kernels).sum(axis=1) / 65000, np.abs(kernels).max(axis=1) / 32000).max(axis=0)
+        words = np.rint(kernels / np.where(units, units, 1)).reshape(SPAN**2, -1, 2, LANES_32, CHANNELS)
+        self._kernels[index] = as_pairs(np.moveaxis(words, 2, -1)).reshape(SPAN**2, PAIRS, CHANNELS)
+        self._units[index] = units * 32768 / SHRINK
 
-
-def _aligned(values: Array) -> Array:
-    copy = aligned_zeros(values.shape, np.float32)
-    copy[:] = values
-    return copy
+    def __call__(self, bands: Iterable[Array], tuning: Tuning) -> Array:
+        """From bands of TILE rows. The result has, for each row of blocks, the channels of each block in turn."""
+        self._first[:], self._finishes[:-1, 1] = self.weights.first.T * tuning.first_gain, tuning.biases
+        self._quantise(-1, self._last * tuning.last_gain[:, None])
+        rings, peaks, inputs = self._rings, self._peaks, iter(bands)
+        layers = self._kernels, self._units, self._finishes
+        rings[:], peaks[:] = 0, 0
+        for top in range(0, self._rows + len(self._kernels), TILE):
+            if top < self._rows:
+                peaks[0, top // TILE % 2] = _mix(next(inputs), self._first, tuning.first_bias[None], top, rings[0])
+            else:
+                rings[0, np.arange(top, top + TILE) % SPAN] = 0
+            _convolve(rings, peaks, layers, top, self._scratch, self._half, self._answers)
+        return self._answers
 
 
 @inline
-def _two(plane: Array, row: int, column: int) -> Two:
-    return load(plane, row, column, np.float32), load(plane, row, column + LANES_32, np.float32)
+def _put(out: Array, row: int, x: int, sums: tuple[Two, ...]) -> None:
+    for item in range(GROUP):
+        store(out, row, x + item * CHANNELS, sums[item][0])
+        store(out, row, x + item * CHANNELS + LANES_32, sums[item][1])
 
 
 @inline
 def _add(sums: Two, weights: Two, value: float) -> Two:
-    spread = splat(value, np.float32)
-    return multiply_add(weights[0], spread, sums[0]), multiply_add(weights[1], spread, sums[1])
-
-
-@inline
-def _put(out: Array, row: int, column: int, sums: Two) -> None:
-    store(out, row, column, sums[0])
-    store(out, row, column + LANES_32, sums[1])
-
-
-@inline
-def _multiply(
-    values: Array, at: Shape, steps: Shape, matrix: Array, channel: int, start: Two, out: Array, to: Shape
-) -> None:
-    """Two vectors of channels for a group of items. `steps` lead to a value's next item and next channel."""
-    a = b = c = d = e = f = start
-    (row, x), (item, step) = at, steps
-    for index in range(len(matrix)):
-        weights = _two(matrix, index, channel)
-        a, b = _add(a, weights, peek(values, row, x)), _add(b, weights, peek(values, row, x + item))
-        c, d = _add(c, weights, peek(values, row, x + 2 * item)), _add(d, weights, peek(values, row, x + 3 * item))
-        e, f = _add(e, weights, peek(values, row, x + 4 * item)), _add(f, weights, peek(values, row, x + 5 * item))
-        x += step
-    _put(out, to[0], to[1] + channel, a)
-    _put(out, to[0], to[1] + channel + CHANNELS, b)
-    _put(out, to[0], to[1] + channel + 2 * CHANNELS, c)
-    _put(out, to[0], to[1] + channel + 3 * CHANNELS, d)
-    _put(out, to[0], to[1] + channel + 4 * CHANNELS, e)
-    _put(out, to[0], to[1] + channel + 5 * CHANNELS, f)
+    return multiply_add(weights[0], value, sums[0]), multiply_add(weights[1], value, sums[1])
 
 
 @kernel
-def _mix(planes: Array, matrix: Array, bias: Array, out: Array) -> None:
-    """The 1x1 layer, from a plane for each channel to channels side by side."""
-    first, steps = planes[0], (1, planes.strides[0] // planes.itemsize)
-    for y in range(first.shape[0]):
-        for x in range(0, first.shape[1], GROUP):
+def _mix(planes: Array, matrix: Array, bias: Array, top: int, out: Array) -> float:
+    """The 1x1 layer, from a plane for each channel to channels side by side. Returns the peak."""
+    peak = splat(0, np.float32)
+    for y in range(TILE):
+        row = (top + y) % SPAN
+        for x in range(0, planes.shape[2], GROUP):
             for channel in range(0, CHANNELS, 2 * LANES_32):
-                _multiply(first, (y, x), steps, matrix, channel, _two(bias, 0, channel), out, (y, x * CHANNELS))
+                start = load(bias, 0, channel, np.float32), load(bias, 0, channel + LANES_32, np.float32)
+                a = b = c = d = e = f = start
+                for index in range(len(matrix)):
+                    plane = planes[index]
+                    two = load(matrix, index, channel, np.float32), load(matrix, index, channel + LANES_32, np.float32)
+                    a, b = _add(a, two, peek(plane, y, x)), _add(b, two, peek(plane, y, x + 1))
+                    c, d = _add(c, two, peek(plane, y, x + 2)), _add(d, two, peek(plane, y, x + 3))
+                    e, f = _add(e, two, peek(plane, y, x + 4)), _add(f, two, peek(plane, y, x + 5))
+                _put(out, row, x * CHANNELS + channel, (a, b, c, d, e, f))
         for channel in range(0, CHANNELS, LANES_32):  # the last group may have run into the border
-            store(out, y, out.shape[1] + channel, splat(0, np.float32))
+            store(out, row, out.shape[1] + channel, splat(0, np.float32))
+        for x in range(0, out.shape[1], 2 * LANES_32):
+            sizes = absolute(load(out, row, x, np.float32)), absolute(load(out, row, x + LANES_32, np.float32))
+            peak = maximum(peak, maximum(sizes[0], sizes[1]))
+    largest: float = largest_lane(peak)
+    return largest
 
 
 @inline
-def _six(plane: Array, y: int, x: int, down: int, across: int) -> Six:
+def _words(plane: Array, y: int, x: int) -> Vector:
+    return reinterpret(load(plane, y, x, np.int32), np.int16)
+
+
+@inline
+def _rounded(ring: Array, row: int, x: int, factor: np.float32) -> Vector:
+    first, second = load(ring, row, x, np.float32), load(ring, row, x + LANES_32, np.float32)
+    return rounded_pairs(first, second, factor)
+
+
+@inline
+def _transform_down(ring: Array, y: int, left: int, blocks: int, factor: np.float32, out: Array) -> None:
+    """Once for each column of blocks, which two tiles may share."""
+    a, b, c, d, e, f = (y - 1) % SPAN, y % SPAN, (y + 1) % SPAN, (y + 2) % SPAN, (y + 3) % SPAN, (y + 4) % SPAN
+    for to in range(0, blocks * PAIRS, LANES_32):
+        x = left * CHANNELS + 2 * to
+        six = forward(
+            (
+                *(_rounded(ring, a, x, factor), _rounded(ring, b, x, factor), _rounded(ring, c, x, factor)),
+                *(_rounded(ring, d, x, factor), _rounded(ring, e, x, factor), _rounded(ring, f, x, factor)),
+            )
+        )
+        for row in range(SPAN):
+            store(out, 0, row * COLUMN_PITCH + to, reinterpret(scale(six[row], splat(SHRINK, np.int16)), np.int32))
+
+
+@inline
+def _transform_across(columns: Array, row: int, tiles: int, out: Array) -> None:
+    for tile in range(tiles):
+        for pair in range(0, PAIRS, LANES_32):
+            x = tile * TILE * PAIRS + pair
+            six = forward(
+                (
+                    *(_words(columns, row, x), _words(columns, row, x + PAIRS)),
+                    *(_words(columns, row, x + 2 * PAIRS), _words(columns, row, x + 3 * PAIRS)),
+                    *(_words(columns, row, x + 4 * PAIRS), _words(columns, row, x + 5 * PAIRS)),
+                )
+            )
+            for place in range(SPAN):
+                store(out, 0, place * PAIR_PITCH + tile * PAIRS + pair, reinterpret(six[place], np.int32))
+
+
+@inline
+def _dot(sums: Two, weights: Two, pairs: Array, place: int, x: int) -> Two:
+    spread = splat(peek(pairs, place, x), np.int32)
+    return dot(sums[0], weights[0], spread), dot(sums[1], weights[1], spread)
+
+
+@inline
+def _multiply(pairs: Array, kernels: Array, out: Array) -> None:
+    zero = splat(0, np.int32)
+    for place in range(SPAN):
+        matrix = kernels[place]
+        for channel in range(0, CHANNELS, 2 * LANES_32):
+            a = b = c = d = e = f = zero, zero
+            for x in range(PAIRS):
+                two = load(matrix, x, channel, np.int32), load(matrix, x, channel + LANES_32, np.int32)
+                a, b = _dot(a, two, pairs, place, x), _dot(b, two, pairs, place, x + PAIRS)
+                c, d = _dot(c, two, pairs, place, x + 2 * PAIRS), _dot(d, two, pairs, place, x + 3 * PAIRS)
+                e, f = _dot(e, two, pairs, place, x + 4 * PAIRS), _dot(f, two, pairs, place, x + 5 * PAIRS)
+            _put(out, place, channel, (a, b, c, d, e, f))
+
+
+@inline
+def _six(plane: Array, x: int, step: int) -> Six:
     return (
-        load(plane, y, x, np.float32),
-        load(plane, y + down, x + across, np.float32),
-        load(plane, y + 2 * down, x + 2 * across, np.float32),
-        load(plane, y + 3 * down, x + 3 * across, np.float32),
-        load(plane, y + 4 * down, x + 4 * across, np.float32),
-        load(plane, y + 5 * down, x + 5 * across, np.float32),
+        *(load(plane, 0, x, np.float32), load(plane, 0, x + step, np.float32)),
+        *(load(plane, 0, x + 2 * step, np.float32), load(plane, 0, x + 3 * step, np.float32)),
+        *(load(plane, 0, x + 4 * step, np.float32), load(plane, 0, x + 5 * step, np.float32)),
     )
 
 
 @inline
-def _forward(d: Six, out: Array, x: int, step: int) -> None:
-    p, q, r, s = multiply_add(d[2], -4, d[4]), multiply_add(d[1], -4, d[3]), d[4] - d[2], d[3] - d[1]
-    store(out, 0, x, multiply_add(d[0], 4, p - d[2]))
-    store(out, 0, x + step, p + q)
-    store(out, 0, x + 2 * step, p - q)
-    store(out, 0, x + 3 * step, multiply_add(s, 2, r))
-    store(out, 0, x + 4 * step, multiply_add(s, -2, r))
-    store(out, 0, x + 5 * step, multiply_add(s, -4, d[5] - d[3]))
+def _invert_across(sums: Array, tiles: int, out: Array, row: int) -> None:
+    for tile in range(tiles):
+        for channel in range(0, CHANNELS, LANES_32):
+            four = inverse(_six(sums, tile * CHANNELS + channel, SUM_PITCH))
+            for column in range(TILE):
+                store(out, row, (tile * TILE + column) * CHANNELS + channel, four[column])
 
 
 @inline
-def _inverse(m: Six) -> tuple[Vector, Vector, Vector, Vector]:
-    p, q, r, s = m[1] + m[2], m[1] - m[2], m[3] + m[4], m[3] - m[4]
-    return m[0] + p + r, multiply_add(s, 2, q), multiply_add(r, 4, p), multiply_add(s, 8, q) + m[5]
+def _activate(value: Vector, finish: tuple[Vector, ...], source: Array, out: Array, line: int, x: int) -> Vector:
+    """Returns the size of what is stored."""
+    unit, bias, slope = finish
+    value = multiply_add(value, unit, bias)
+    value = multiply_add(minimum(value, 0), slope, value) + load(source, line, x, np.float32)
+    store(out, line, x, value)
+    return absolute(value)
+
+
+@inline
+def _invert_down(half: Array, tiles: int, finishes: Array, source: Array, out: Array, y: int, left: int) -> Vector:
+    peak, a, b, c, d = splat(0, np.float32), y % SPAN, (y + 1) % SPAN, (y + 2) % SPAN, (y + 3) % SPAN
+    for at in range(0, tiles * TILE * CHANNELS, LANES_32):
+        four, channel, x = inverse(_six(half, at, HALF_PITCH)), at & CHANNELS - 1, left + at
+        finish = (
+            load(finishes, 0, channel, np.float32),
+            load(finishes, 1, channel, np.float32),
+            load(finishes, 2, channel, np.float32),
+        )
+        upper = maximum(_activate(four[0], finish, source, out, a, x), _activate(four[1], finish, source, out, b, x))
+        lower = maximum(_activate(four[2], finish, source, out, c, x), _activate(four[3], finish, source, out, d, x))
+        peak = maximum(peak, maximum(upper, lower))
+    return peak
+
+
+@inline
+def _answer(half: Array, tiles: int, finishes: Array, out: Array, y: int, left: int) -> None:
+    """The last layer has no activation and no residual."""
+    for at in range(0, tiles * TILE * CHANNELS, LANES_32):
+        four, unit = inverse(_six(half, at, HALF_PITCH)), load(finishes, 0, at & CHANNELS - 1, np.float32)
+        for row in range(TILE):
+            if 0 <= y + row < len(out):
+                store(out, y + row, left + at, four[row] * unit)
 
 
 @kernel
 def _convolve(
-    source: Array, kernels: Array, activation: Array, is_last: bool, places: Array, scratch: Array, out: Array
+    rings: Array,
+    peaks: Array,
+    layers: tuple[Array, Array, Array],
+    top: int,
+    scratch: tuple[Array, ...],
+    half: Array,
+    answers: Array,
 ) -> None:
-    """`activation` has a row of biases, and one of slopes less one. The last layer has neither, nor the residual."""
-    before, after, zero = places[0], places[1], splat(0, np.float32)
-    tiles = source.shape[1] // (TILE * CHANNELS)
-    for y in range(0, source.shape[0], TILE):
-        for first in range(0, tiles, RUN):
-            count = min(RUN, tiles - first)
-            for tile in range(count):
-                for channel in range(0, CHANNELS, LANES_32):
-                    x = (first + tile) * TILE * CHANNELS + channel - CHANNELS
-                    for row in range(SPAN):
-                        _forward(_six(source, y + row - 1, x, 0, CHANNELS), scratch, row * LANES_32, SPAN * LANES_32)
-                    for column in range(SPAN):
-                        six = _six(scratch, 0, column * SPAN * LANES_32, 0, LANES_32)
-                        _forward(six, before, column * PITCH + tile * CHANNELS + channel, SPAN * PITCH)
-            ahead, row_ahead = ((first + RUN) * TILE * CHANNELS, y) if first + RUN < tiles else (0, y + TILE)
-            for place in range(SPAN**2):
-                # The next run's blocks, and room for this one's, come in while the multipliers are busy.
-                for row in range(TILE):
-                    for x in range(place * PORTION, (place + 1) * PORTION, LINE):
-                        prefetch(source, row_ahead + 1 + row, ahead + x)
-                        prefetch(out, y + row, first * TILE * CHANNELS + x)
-                for channel in range(0, CHANNELS, 2 * LANES_32):
-                    for x in range(0, count * CHANNELS, GROUP * CHANNELS):
-                        at = place, x
-                        _multiply(before, at, (CHANNELS, 1), kernels[place], channel, (zero, zero), after, at)
-            for tile in range(count):
-                for channel in range(0, CHANNELS, LANES_32):
-                    for column in range(SPAN):
-                        four = _inverse(_six(after, 0, column * PITCH + tile * CHANNELS + channel, 0, SPAN * PITCH))
-                        for row in range(TILE):
-                            store(scratch, 0, (row * SPAN + column) * LANES_32, four[row])
-                    bias, slope = load(activation, 0, channel, np.float32), load(activation, 1, channel, np.float32)
-                    for row in range(TILE):
-                        four = _inverse(_six(scratch, 0, row * SPAN * LANES_32, 0, LANES_32))
-                        for column in range(TILE):
-                            x, value = ((first + tile) * TILE + column) * CHANNELS + channel, four[column]
-                            if not is_last:
-                                value += bias
-                                value = multiply_add(minimum(value, 0), slope, value)
-                                value += load(source, y + row, x, np.float32)
-                            store(out, y + row, x, value)
+    """`peaks` are of each ring's last two rows of tiles."""
+    (kernels, units, finishes), (columns, pairs, sums) = layers, scratch
+    zero, tiles = splat(0, np.float32), rings.shape[2] // (TILE * CHANNELS)
+    for layer in range(len(kernels)):
+        source, out, y, finish, peak = rings[layer], rings[layer + 1], top - 1 - layer, finishes[layer], zero
+        factor = np.float32(PEAK / max(peaks[layer, 0], peaks[layer, 1], 1e-6))
+        for channel in range(CHANNELS):
+            finish[0, channel] = units[layer, channel] / factor
+        for first in range(0, tiles, GROUP):
+            count, left = min(GROUP, tiles - first), first * TILE * CHANNELS
+            _transform_down(source, y, first * TILE - 1, count * TILE + 2, factor, columns)
+            for row in range(SPAN):  # a row of places at a time stays in the first-level cache
+                _transform_across(columns, row, count, pairs)
+                _multiply(pairs, kernels[layer, row * SPAN :], sums)
+                _invert_across(sums, count, half, row)
+            if layer == len(kernels) - 1:
+                _answer(half, count, finish, answers, y, left)
+            else:
+                peak = maximum(peak, _invert_down(half, count, finish, source, out, y, left))
+        peaks[layer + 1, top // TILE % 2] = largest_lane(peak)
+        for row in range(y, y + TILE):
+            if not 0 <= row < len(answers):
+                for x in range(0, out.shape[1], LANES_32):
+                    store(out, row % SPAN, x, zero)

@@ -10,9 +10,10 @@ from vidinterp._kernels.canvas import Plane, new_canvas
 from vidinterp._methods.method import Window, WindowFormat
 from vidinterp._methods.restore.assemble import Assembler
 from vidinterp._methods.restore.evidence import OFFSETS, Evidence, Neighbour
-from vidinterp._methods.restore.frame import Frame, padded
+from vidinterp._methods.restore.frame import Frame
 from vidinterp._methods.restore.gate import Gate
 from vidinterp._methods.restore.network import Network
+from vidinterp._methods.restore.reference import Reference, padded
 from vidinterp._methods.restore.weights import read_weights
 
 
@@ -20,28 +21,28 @@ class Restorer:
     def __init__(self, frames: WindowFormat, denoise: float) -> None:
         self._format, self._grain = frames, 1 - denoise
         shape = padded((frames.shape[0] + frames.lead, frames.shape[1]))
-        self._frames = {offset: Frame(shape) for offset in (0, *OFFSETS)}
-        self._evidence = Evidence(self._frames[0])
-        self._gate, self._assemble = Gate(self._evidence), Assembler(self._frames[0])
+        self._own, self._others = Frame(shape), {offset: Reference(shape) for offset in OFFSETS}
+        self._evidence = Evidence(self._own)
+        self._gate, self._assemble = Gate(self._evidence), Assembler(self._own)
         self._network = functools.cache(lambda name: Network(read_weights(name), (shape[0] // 2, shape[1] // 2)))
-        self._out = [new_canvas((2 * len(each), 2 * each.shape[1]), np.uint16) for each in self._frames[0].planes]
+        self._out = [new_canvas((2 * len(each), 2 * each.shape[1]), np.uint16) for each in self._own.planes]
 
     def __call__(self, window: Window) -> list[Plane]:
         ((rows, columns), top, luma_depth, depth), field = self._format, window[0].field
         # Upside down, a bottom field is a top field, so one network serves both.
         flipped = field is not None and (field.luma_row + top) % 2 == 1
-        neighbours = {}
+        own, neighbours = self._own, {}
+        own.fill(window[0].planes, (luma_depth, depth), top, flipped=flipped)
         for offset, (planes, its_field) in window.items():
-            if (its_field is None) == (field is None):
-                self._frames[offset].fill(planes, (luma_depth, depth), top, flipped=flipped)
-                neighbours[offset] = Neighbour(self._frames[offset], its_field != field)
-        own = neighbours.pop(0).frame
+            if offset and (its_field is None) == (field is None):
+                self._others[offset].fill(planes, (luma_depth, depth), top, flipped=flipped)
+                neighbours[offset] = Neighbour(self._others[offset], its_field != field)
         chroma_row = None if field is None or field.chroma_row is None else (field.chroma_row + flipped) % 2
         self._evidence.gather(own, neighbours, is_field=field is not None, chroma_row=chroma_row)
         network = self._network("restore-frames" if field is None else "restore-fields")
         tuning = network.weights.tuning(self._evidence.traits)
-        inputs = self._gate(network.weights, tuning)
-        self._assemble(own, inputs, network(inputs, tuning), self._grain, depth, flipped, self._out)
+        answers = network(self._gate(network.weights, tuning), tuning)
+        self._assemble(own, self._evidence.own, answers, self._grain, depth, flipped, self._out)
         luma, *chroma = self._out
         chroma_part = np.s_[: (rows + top + 1) // 2 * 2, : (columns + 1) // 2 * 2]
         return [luma[2 * top : 2 * (top + rows), : 2 * columns], *(p[chroma_part] for p in chroma)]

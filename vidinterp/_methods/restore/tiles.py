@@ -6,7 +6,8 @@ import numpy as np
 
 from vidinterp._kernels.canvas import Plane, Shape
 from vidinterp._kernels.jit import inline, kernel
-from vidinterp._kernels.vectors import Vector, absolute, load_eight, sum_lanes
+from vidinterp._kernels.vectors import Vector, absolute, load_eight, load_sixteen, maximum, reinterpret, sum_lanes
+from vidinterp._methods.restore.reference import FINE, Planes
 
 TILE = 16
 ROWS = 8  # of each tile: every row of a half-size plane, and the even rows of luma
@@ -16,11 +17,13 @@ class Tiles:
     def __init__(self, luma: Shape) -> None:
         self._rows, self.shape = luma[0], (max(1, luma[0] // TILE), max(1, luma[1] // TILE))
 
-    def means(self, plane: Plane) -> tuple[Plane, Plane]:
-        """Of the samples, and of their sizes."""
-        out = np.empty((2, *self.shape), np.float32)
-        _means(plane, len(plane) * 2 // self._rows, out)
-        return out[0].ravel(), out[1].ravel()
+    def means(self, planes: Planes) -> tuple[Plane, Plane]:
+        """In levels: of luma, blue and red, and of the sizes of luma and of chroma."""
+        luma, chroma = np.empty((2, 3, *self.shape), np.float32)
+        _sums(planes.luma, 2, luma)
+        _sums(planes.chroma, 1, chroma)
+        means = np.array([luma[0] + luma[1], 2 * chroma[0], 2 * chroma[1], luma[2], chroma[2]]) / (ROWS * TILE * FINE)
+        return means[:3].reshape(3, -1), means[3:].reshape(2, -1)
 
     def roughness(self, plane: Plane, spacing: int = 1) -> Plane:
         """The mean size of the second difference across, down over `spacing` rows, and both ways at once."""
@@ -30,16 +33,16 @@ class Tiles:
 
 
 @kernel
-def _means(plane: Plane, step: int, out: Plane) -> None:
-    side = ROWS * step
+def _sums(plane: Plane, step: int, out: Plane) -> None:
+    """Of the even samples, of the odd ones, and of the sizes of both."""
     for i in range(out.shape[1]):
         for j in range(out.shape[2]):
-            signed = sizes = load_eight(plane, 0, 0) * 0
-            for y in range(side * i, side * (i + 1), step):
-                for x in range(side * j, side * (j + 1), 8):
-                    samples = load_eight(plane, y, x)
-                    signed, sizes = signed + samples, sizes + absolute(samples)
-            out[0, i, j], out[1, i, j] = sum_lanes(signed) / (ROWS * side), sum_lanes(sizes) / (ROWS * side)
+            evens = odds = sizes = reinterpret(load_sixteen(plane, 0, 0), np.int32) & 0
+            for row in range(ROWS):
+                pairs = reinterpret(load_sixteen(plane, step * (ROWS * i + row), TILE * j), np.int32)
+                even, odd = pairs << 16 >> 16, pairs >> 16
+                evens, odds, sizes = evens + even, odds + odd, sizes + maximum(even, 0 - even) + maximum(odd, 0 - odd)
+            out[0, i, j], out[1, i, j], out[2, i, j] = sum_lanes(evens), sum_lanes(odds), sum_lanes(sizes)
 
 
 @inline
