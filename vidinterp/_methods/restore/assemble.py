@@ -35,10 +35,9 @@ FULL_TRUST = 1 / 16  # levels of detail around a block, below which its correcti
 class Assembler:
     def __init__(self, like: Frame) -> None:
         rows, columns = like.luma.shape
-        self._corrections = [new_canvas((2 * len(each), 2 * each.shape[1]), np.float32) for each in like.planes]
         self._grainy, self._means = new_canvas((rows, columns), np.float32), np.zeros((1, CHANNELS), np.float32)
         self._detail, self._trust = new_canvases(2, (rows // 2, columns // 2), np.float32)
-        self._row = new_canvas((2, columns), np.float32)
+        self._row, self._corrections = new_canvas((1, columns), np.float32), new_canvas((4, 2 * columns), np.float32)
 
     def __call__(
         self, own: Frame, inputs: Plane, answers: Array, grain: float, depth: int, flipped: bool, out: list[Plane]
@@ -50,10 +49,11 @@ class Assembler:
         # Nothing that is removed has a mean, so any mean of the answers would be a change of brightness or a cast.
         for part in np.split(self._means[0], [BLUE, RED, NOISE, NOISE + 4]):
             part[:] = part.mean()
-        _unpack(answers, self._means, self._trust, own.luma, np.float32(grain), self._grainy, *self._corrections)
+        _keep_grain(answers, self._means, self._trust, own.luma, np.float32(grain), self._grainy)
         extend_edges(self._grainy)
-        for plane, correction, target in zip([self._grainy, *own.chroma], self._corrections, out, strict=True):
-            _double(plane, correction, depth, flipped, self._row, target)
+        for plane, channel, target in zip([self._grainy, *own.chroma], (0, BLUE, RED), out, strict=True):
+            correction = answers, channel, self._means[0, channel], self._trust
+            _double(plane, correction, depth, flipped, self._row, self._corrections, target)
 
 
 @kernel
@@ -94,36 +94,27 @@ def _weigh(answers: Array, detail: Plane, trust: Plane, means: Array) -> None:
 
 
 @inline
-def _put_square(answers: Array, means: Array, y: int, x: int, channel: int, share: np.float32, out: Plane) -> None:
-    for row in range(2):
-        pair = load_two(answers, y, x * CHANNELS + channel + 2 * row) - peek(means, 0, channel)
-        store(out, 2 * y + row, 2 * x, pair * share)
+def _unpack(
+    answers: Array, channel: int, mean: np.float32, trust: Plane, y: int, side: int, out: Plane, top: int
+) -> None:
+    """One row of blocks, as `side` rows of a plane."""
+    for x in range(trust.shape[1]):
+        at, share = x * CHANNELS + channel, peek(trust, y, x)
+        if side == 4:
+            for row in range(4):
+                store(out, top + row, 4 * x, (load_four(answers, y, at + 4 * row) - mean) * share)
+        else:
+            for row in range(2):
+                store(out, top + row, 2 * x, (load_two(answers, y, at + 2 * row) - mean) * share)
 
 
 @kernel
-def _unpack(
-    answers: Array,
-    means: Array,
-    trust: Plane,
-    own: Plane,
-    grain: np.float32,
-    grainy: Plane,
-    luma: Plane,
-    blue: Plane,
-    red: Plane,
-) -> None:
+def _keep_grain(answers: Array, means: Array, trust: Plane, own: Plane, grain: np.float32, out: Plane) -> None:
     for y in range(trust.shape[0]):
-        for x in range(trust.shape[1]):
-            share = peek(trust, y, x)
-            for row in range(4):
-                four = load_four(answers, y, x * CHANNELS + 4 * row) - peek(means, 0, 0)
-                store(luma, 4 * y + row, 4 * x, four * share)
-            _put_square(answers, means, y, x, BLUE, share, blue)
-            _put_square(answers, means, y, x, RED, share, red)
-            _put_square(answers, means, y, x, NOISE, share * grain, grainy)
+        _unpack(answers, NOISE, means[0, NOISE], trust, y, 2, out, 2 * y)
         for row in range(2 * y, 2 * y + 2):
             for x in range(0, own.shape[1], LANES_32):
-                store(grainy, row, x, load(grainy, row, x, np.float32) + load(own, row, x, np.float32))
+                store(out, row, x, multiply_add(load(out, row, x, np.float32), grain, load(own, row, x, np.float32)))
 
 
 @inline
@@ -134,9 +125,22 @@ def _cubic(far: Vector, before: Vector, nearest: Vector, after: Vector) -> Vecto
 
 
 @kernel
-def _double(plane: Plane, correction: Plane, depth: int, flipped: bool, scratch: Plane, out: Plane) -> None:
+def _double(
+    plane: Plane,
+    correction: tuple[Array, int, np.float32, Plane],
+    depth: int,
+    flipped: bool,
+    scratch: Plane,
+    band: Plane,
+    out: Plane,
+) -> None:
+    answers, channel, mean, trust = correction
+    rows = len(out) // len(trust)
     unit, peak = np.float32(1 << depth - 8), np.float32((1 << depth) - 1)
     for y in range(out.shape[0]):
+        line = y % rows
+        if line == 0:
+            _unpack(answers, channel, mean, trust, y // rows, rows, band, 0)
         row, side = y // 2, 1 if y % 2 else -1
         for x in range(-LANES_32, plane.shape[1] + 2, LANES_32):
             far, before = load(plane, row + 2 * side, x, np.float32), load(plane, row + side, x, np.float32)
@@ -149,7 +153,7 @@ def _double(plane: Plane, correction: Plane, depth: int, flipped: bool, scratch:
         for x in range(0, plane.shape[1], LANES_32):
             a, b = load(scratch, 0, x - 2, np.float32), load(scratch, 0, x - 1, np.float32)
             c, d = load(scratch, 0, x, np.float32), load(scratch, 0, x + 1, np.float32)
-            even, odd = load_alternating(correction, y, 2 * x)
+            even, odd = load_alternating(band, line, 2 * x)
             even, odd = even + _cubic(a, b, c, d), odd + _cubic(load(scratch, 0, x + 2, np.float32), d, c, b)
             even, odd = minimum(maximum(even * unit, 0), peak), minimum(maximum(odd * unit, 0), peak)
             store_alternating(out, len(out) - 1 - y if flipped else y, 2 * x, even, odd)
