@@ -61,6 +61,11 @@ def test_video_becomes_one_frame_per_field_in_the_true_order(undo, order, flag):
     assert not any(frame.interlaced_frame for frame in played.frames)
 
 
+def test_a_shaking_camera_does_not_flip_the_field_order(undo):
+    instants = [*range(10, 20), 23, 21, 26, 24, 22, 27, 24, 21, 27, 26, 23, 28, 27, 24, 29, 26, *range(31, 39)]
+    assert shown(undo(woven(instants), "tff"), 40)[0] == instants
+
+
 def test_slow_video_is_not_taken_for_whole_frames(undo):
     assert len(undo(woven([number / 5 for number in range(40)]), "tff").frames) == 40
 

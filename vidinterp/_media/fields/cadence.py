@@ -24,7 +24,7 @@ CYCLES = (
 )
 # Costs, for a frame with full evidence.
 MOVED, STOOD, BACKWARD = 4.0, 1.0, 3.0  # one picture's fields differ; two pictures' do not; time runs backward
-WHOLE_FRAMES = 0b010
+WHOLE_FRAMES, ALL_NEW = 0b010, 0b111
 # Where only the weave of the two fields furthest apart combs, it is slow video or a repeated field.
 FAINT, ONLY_FAR, ONLY_NEAR = 0.12, (1.4, 1.4, 1.4, 1.4, 0, 0.7, 0.7, 0), (2.1, 2.1, 1.4, 2.1, 2.1, 2.1, 2.1, 2.1)
 NEW_CADENCE, NEW_PHASE = 6.0, 3.5
@@ -95,6 +95,8 @@ def _costs(evidence: Evidence, row: int) -> Sequence[float]:
     backward = BACKWARD * _ramp(near - far, 0, 0.6)
     costs = [weight * (a + b + c + backward) for a in lasts for b in firsts for c in seconds]
     costs[WHOLE_FRAMES] -= weight * backward  # they have no field order
+    # A shaking camera also comes back to where it was. Only in the wrong order does the stored weave comb little too.
+    costs[ALL_NEW] += weight * (BACKWARD * _ramp(near - max(far, stored), 0, 0.6) - backward)
     return costs
 
 
