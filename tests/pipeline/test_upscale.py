@@ -180,9 +180,21 @@ def test_only_the_first_run_compiles_and_only_what_it_needs(clip, tmp_path):
     assert "median" in compiled and not compiled & {"neural", "rank", "smoothing", "inverse_gradient"}
 
 
+def test_texture_in_motion_is_not_taken_for_noise(convert, tmp_path):
+    rows, columns = np.meshgrid(np.fft.fftfreq(256), np.fft.fftfreq(256))
+    grass = np.fft.ifft2(
+        np.fft.fft2(np.random.default_rng(0).normal(size=(256, 256))) / (np.hypot(rows, columns) + 0.05) ** 2
+    ).real
+    grass, chroma = (128 + 25 * grass / grass.std()).clip(16, 235).astype(np.uint8), np.full((48, 64), 128, np.uint8)
+    frames = [[grass[3 * n : 3 * n + 96, 5 * n : 5 * n + 128].copy(), chroma, chroma] for n in range(12)]
+    source = clips.write(tmp_path / "in.mkv", frames, "ffv1")
+    usual = clips.play(convert(source, deinterlace="off").output).lumas[0]
+    assert np.array_equal(usual, vidinterp.resize(frames[0][0], (256, 192)))
+
+
 def test_medians_finish_follows_the_noise_unless_it_is_given(convert, tmp_path):
     random, chroma = np.random.default_rng(0), np.full((48, 64), 128, np.uint8)
-    detail = 128 + 12 * np.sin(np.arange(128)) * np.ones((96, 1))
+    detail = 128 + 12 * np.sin(np.arange(128)) * (np.arange(96)[:, None] < 48)
     for noise, is_weakened in ((0.5, False), (10, True)):
         frames = [[random.normal(detail, noise).astype(np.uint8), chroma, chroma] for _ in range(12)]
         source = clips.write(tmp_path / "in.mkv", frames, "ffv1")

@@ -8,6 +8,8 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Plane
 from vidinterp._media.opening.camcorders import NARROW, WIDE
@@ -29,10 +31,8 @@ Size = tuple[int, int]  # width, height
 
 SAME_SHAPE = 0.03  # a later frame this close to the first one's shape fills the same rectangle
 MOSTLY = 0.75
-CLEAN, ALL_NOISE = (
-    0.4,
-    0.95,
-)  # the noise's shares of the fine detail at which the whole finish, and none of it, scores best
+# From where the whole finish scores best to where none of it does, on training material.
+NOISE_SHARES, WHITENESSES = (0.4, 0.95), (0.5, 0.7)
 TELEVISION_WIDTHS, TELEVISION_HEIGHTS = (704, 720), (480, 486, 576)
 HDR_TRANSFERS = 16, 18  # H.273 codes of PQ and HLG
 
@@ -127,7 +127,7 @@ def plan_picture(
     # Y4M has no matrix tag, so its readers go by the size.
     converts = source.matrix in LUMA_SHARES and (is_hd(*frame) or bool(codec.encoder))
     output = Layout.for_output(*frame, *sample_format(codec, source), BT709 if converts else source.matrix)
-    allows = _noise_allows(found.noise_share) if options.sharpness is None else 1.0
+    allows = _noise_allows(found) if options.sharpness is None else 1.0
     scaling = Scaling(options.method, options.fixed_sharpness, output, geometry.centred(size, frame), allows)
     plan = PicturePlan(
         found.siting,
@@ -165,8 +165,9 @@ def plan_picture(
     return plan, decisions, warnings
 
 
-def _noise_allows(share: float) -> float:
-    return round(min(1.0, max(0.0, (ALL_NOISE - share) / (ALL_NOISE - CLEAN))), 1)
+def _noise_allows(found: Survey) -> float:
+    share, white = np.interp(found.noise_share, NOISE_SHARES, (0, 1)), np.interp(found.whiteness, WHITENESSES, (0, 1))
+    return round(float(1 - share * white), 1)
 
 
 def plan_size(options: Options, shape: Fraction, scaled: Callable[[float], Size]) -> tuple[Size, Size, Decision]:

@@ -40,3 +40,20 @@ def fine_detail(luma: Plane) -> float:
     rows = luma[::4].astype(np.float32)
     bends = rows[:, 2:] + rows[:, :-2] - 2 * rows[:, 1:-1]
     return float(np.sqrt(np.mean(bends**2) / 6)) if bends.size else 0.0
+
+
+def whiteness(luma: Plane) -> float:
+    """How rough the quiet parts of a field are at the finest scale, against twice that scale. About 1 for grain.
+
+    Grass or water in motion can pass for noise, but is far rougher at the coarser scale.
+    """
+    field = luma[: len(luma) // 4 * 4 : 2, : luma.shape[1] // 2 * 2].astype(np.float32)
+    halved = (field[::2, ::2] + field[::2, 1::2] + field[1::2, ::2] + field[1::2, 1::2]) / 2
+    finest, coarser = np.diff(np.diff(field, 2), 2, axis=0) / 6, np.diff(halved, 2) / 6**0.5
+    return _quiet_size(finest, 8, 16) / max(_quiet_size(coarser, 8, 8), 0.1)
+
+
+def _quiet_size(plane: Plane, height: int, width: int) -> float:
+    rows, columns = len(plane) // height, plane.shape[1] // width
+    tiles = np.square(plane[: rows * height, : columns * width]).reshape(rows, height, columns, width).mean((1, 3))
+    return float(np.sqrt(np.sort(tiles, axis=None)[int(QUIET_SHARE * tiles.size)])) if tiles.size else 0.0

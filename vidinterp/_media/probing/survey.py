@@ -20,7 +20,7 @@ from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture, Siting, layout_of, luma_of
 from vidinterp._media.probing.inventory import Inventory
 from vidinterp._media.probing.matroska import crop_tags
-from vidinterp._media.probing.noise import fine_detail, noise_level
+from vidinterp._media.probing.noise import fine_detail, noise_level, whiteness
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.clock import FILM_FRAME
 from vidinterp._media.reading.decode import decode
@@ -62,6 +62,7 @@ class Survey:
     flagged_orders: Counter[str] = field(default_factory=Counter)
     noise_levels: list[float] = field(default_factory=list)
     noise_shares: list[float] = field(default_factory=list)  # of the fine detail
+    whitenesses: list[float] = field(default_factory=list)
     intervals: list[float] = field(default_factory=list)
     shapes: Counter[Fraction] = field(default_factory=Counter)  # by the codec's aspect
     lumas: list[Plane] = field(default_factory=list)  # a few, 8-bit, of the first picture's size
@@ -103,6 +104,7 @@ class Survey:
         if len(lumas) > 1 and (noise := noise_level(*lumas[-2:])) is not None:
             self.noise_levels.append(noise)
             self.noise_shares.append(noise / max(fine_detail(lumas[-1]), 1))
+            self.whitenesses.append(whiteness(lumas[-1]))
         if len(flagged) > len(burst) / 2:
             self.flagged_orders[flagged_order(flagged[0])] += 1
         self.has_captions |= has_side_data(frame, SideData.A53_CC) or has_side_data(burst[-1].frame, SideData.A53_CC)
@@ -123,6 +125,10 @@ class Survey:
     @property
     def noise_share(self) -> float:
         return median(self.noise_shares or [0])
+
+    @property
+    def whiteness(self) -> float:
+        return median(self.whitenesses or [0])
 
     @property
     def period(self) -> int:
