@@ -9,6 +9,8 @@ import vidinterp
 from tests.support import clips
 from tests.support.commands import assert_one_line, report_of, run
 from tests.support.pictures import psnr, scene
+from vidinterp._media.png import png_orientation
+from vidinterp._picture.geometry import Orientation
 
 RGB = np.dstack([scene(41, 61, seed=seed) for seed in range(3)])
 
@@ -68,6 +70,13 @@ def test_exif_orientation_is_applied_once(tmp_path, suffix, orientation):
     output = ImageOps.exif_transpose(Image.open(upscaled(source, "out.png", scale=1).output))
     (upright := Image.fromarray(RGB[..., 0])).getexif()[0x0112] = orientation
     assert psnr(np.asarray(output), np.asarray(ImageOps.exif_transpose(upright))) > 30
+
+
+@pytest.mark.parametrize("exif", [b"", b"II*\0\xff\xff\xff\x7f", b"MM\0*\0\0\0\x08\xff\xff"])
+def test_a_png_with_broken_exif_is_taken_as_upright(tmp_path, exif):
+    Image.fromarray(RGB[..., 0]).save(source := tmp_path / "in.png", exif=b"Exif\0\0" + exif + b"\0")
+    assert b"eXIf" in source.read_bytes()
+    assert png_orientation(source.read_bytes()) == Orientation()
 
 
 def test_alpha_is_kept_and_hidden_colours_leave_no_fringe(tmp_path):

@@ -14,6 +14,7 @@ from vidinterp._kernels.canvas import Plane, sample_type
 from vidinterp._media.graph import through
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import FULL_RANGE, layout_of, planes_of
+from vidinterp._media.png import png_orientation
 from vidinterp._media.tags import has_side_data, orientation_of, side_data
 from vidinterp._picture.geometry import refuse_oversize
 
@@ -36,8 +37,9 @@ class Still:
 def read_still(source: Source) -> Still:
     if not source.is_still:
         raise VidinterpError(f"{source.name} is a video, not a still picture; end the output's name in .mp4")
+    packets = list(source.packets())
     try:
-        frame = next(frame for packet in [*source.packets(), None] for frame in source.video.decode(packet))
+        frame = next(frame for packet in [*packets, None] for frame in source.video.decode(packet))
     except (StopIteration, av.FFmpegError) as error:
         raise VidinterpError(f"{source.name} is damaged, or of a kind that cannot be read; save it as PNG") from error
     refuse_oversize(source.name, frame.width, frame.height, "shrink it with another tool")
@@ -47,7 +49,8 @@ def read_still(source: Source) -> Still:
     pixels = _pixels(_converted(_with_full_chroma(frame), PACKED[depth][channels - 1]), channels, depth)
     if given.has_palette and pixels[..., 3].min() == 255:
         pixels = pixels[..., :3]
-    return Still(orientation_of(frame).plane(pixels), frame)
+    is_png = source.video.codec_context.name == "png"
+    return Still((png_orientation(bytes(packets[0])) if is_png else orientation_of(frame)).plane(pixels), frame)
 
 
 def encode_still(still: Still, suffix: str) -> bytes:
