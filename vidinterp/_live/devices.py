@@ -57,6 +57,8 @@ def list_cameras() -> list[tuple[str, str]]:
     try:
         devices = enumerate_input_devices(CAMERA_FORMAT)
     except (ValueError, OSError, av.FFmpegError) as error:
+        if CAMERA_FORMAT == "dshow" and getattr(error, "errno", None) == errno.EIO:  # how it says that there are none
+            return []
         raise VidinterpError(
             f"cannot list the cameras here ({reason(error)}); try the numbers 0, 1 and so on"
         ) from error
