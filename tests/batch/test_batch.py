@@ -10,7 +10,7 @@ from tests.support.commands import SMALL, children_of, finish, report_of, run, s
 
 
 def files_in(folder):
-    return sorted(str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_file())
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
 
 
 def test_a_mixed_folder(tmp_path):
@@ -57,9 +57,9 @@ def test_workers_start_once_and_a_killed_batch_continues(long_clip, clip, tmp_pa
         shutil.copy(source, box / name)
     words = ("batch", box, "--out", out := tmp_path / "out", "--codec", "ffv1", "--size", "240p", "--workers", 1)
     process = start(*words)
-    workers = wait_for(lambda: children_of(process))
+    workers = wait_for(lambda: [child.pid for child in children_of(process)])
     wait_for(lambda: list(out.glob("b.*/*/*.segment")))
-    assert children_of(process) == workers
+    assert [child.pid for child in children_of(process)] == workers
     process.kill()
     finish(process)
     summary = report_of(*words)

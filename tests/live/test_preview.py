@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import sys
 import time
 
 import numpy as np
@@ -21,7 +22,7 @@ from tests.support.commands import (
     wait_for,
 )
 from tests.support.live import live_stream
-from tests.support.systems import needs_signals
+from tests.support.systems import needs_resets, needs_signals
 
 HEADLESS = ("preview", "--no-window")
 
@@ -93,7 +94,9 @@ def test_the_recording_is_whole_after_ctrl_c(tmp_path):
     assert_all_end(children)
 
 
-@pytest.mark.parametrize(("ending", "phrase"), [("stall", "sent no picture"), ("reset", "stopped sending")])
+@pytest.mark.parametrize(
+    ("ending", "phrase"), [("stall", "sent no picture"), pytest.param("reset", "stopped sending", marks=needs_resets)]
+)
 def test_a_source_that_fails_keeps_the_recording(tmp_path, ending, phrase):
     with live_stream(frames=40, ending=ending) as url:
         assert_one_line(run(*HEADLESS, url, "--scale", 2, "--record", tmp_path / "out.mp4"), 1, phrase)
@@ -105,14 +108,15 @@ def test_a_server_that_says_nothing():
         assert_one_line(run(*HEADLESS, f"tcp://127.0.0.1:{server.getsockname()[1]}"), 1, "sent no picture")
 
 
-def test_no_camera_and_no_display(clip):
+def test_no_camera():
     assert_one_line(run(*HEADLESS, 97), 1, "camera 97", "--list")
-    assert_one_line(
-        run("preview", clip, env={key: value for key, value in os.environ.items() if key != "DISPLAY"}),
-        1,
-        "--no-window",
-    )
     assert isinstance(report_of("preview", "--list")["cameras"], list)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a desktop")
+def test_no_display(clip):
+    environment = {key: value for key, value in os.environ.items() if key != "DISPLAY"}
+    assert_one_line(run("preview", clip, env=environment), 1, "--no-window")
 
 
 def test_the_virtual_camera_gets_rgb_frames_or_says_what_is_missing(clip, tmp_path):

@@ -10,19 +10,19 @@ from playwright.sync_api import sync_playwright
 from tests.support import clips
 from tests.support.commands import assert_one_line, report_of, run
 from tests.support.pictures import scene
+from tests.support.systems import IS_WINDOWS
 
 METHODS = ("-m", "bilinear", "-m", "bicubic", "-m", "neural")
 HOSTILE = "</script><img src=x onerror=alert(1)> $data"
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+NAME = "&lt;b&gt;&amp;.mkv" if IS_WINDOWS else "<b>&amp;.mkv"  # Windows forbids the brackets
 
 
 @pytest.fixture
 def pair(tmp_path):
     truths = [scene(128, 192, 3 * index) for index in range(20)]
     small = [np.asarray(Image.fromarray(truth).resize((96, 64), Image.Resampling.BICUBIC)) for truth in truths]
-    source = clips.write(
-        tmp_path / "<b>&amp;.mkv", small, "ffv1", extra=lambda output, _: output.metadata.update(title=HOSTILE)
-    )
+    source = clips.write(tmp_path / NAME, small, "ffv1", extra=lambda output, _: output.metadata.update(title=HOSTILE))
     return source, clips.write(tmp_path / "hd.mkv", truths, "ffv1", times=2 + np.arange(20) / 25)
 
 

@@ -108,7 +108,7 @@ def test_a_batch_gives_a_file_for_each_title_worth_one(tmp_path):
     def batch(out, *words):
         done = run("batch", *words, "--out", tmp_path / out, *SMALL, "--json")
         assert done.returncode == 0, done.stderr
-        made = sorted(str(path.relative_to(tmp_path / out)) for path in (tmp_path / out).rglob("*.mkv"))
+        made = sorted(path.relative_to(tmp_path / out).as_posix() for path in (tmp_path / out).rglob("*.mkv"))
         return made, {each["title"]: each["reason"] for each in json.loads(done.stdout)["files"]}
 
     reasons = {
