@@ -1,4 +1,4 @@
-"""Multiply-adds on pairs of 16-bit numbers: with `bytewise`, the only code that knows an instruction set.
+"""Multiply-adds on pairs of 16-bit numbers.
 
 A "pair" is a 32-bit lane that holds two signed 16-bit numbers. Each operation uses the x86
 or NEON instructions where the CPU has them, and otherwise plain LLVM that means the same.
