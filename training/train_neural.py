@@ -97,6 +97,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=DATA)
     parser.add_argument("--cache", type=Path, default=Path("training-pairs.npz"))
     args = parser.parse_args()
+    args.out.mkdir(parents=True, exist_ok=True)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     material = load_material(args.folder, args.cache)

@@ -31,7 +31,8 @@ def main() -> None:
     cv2.setNumThreads(1)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    args.work.mkdir(exist_ok=True)
+    for folder in (args.work, args.out):
+        folder.mkdir(parents=True, exist_ok=True)
     for kind in [args.only] if args.only else KINDS:
         library = functools.lru_cache(1)(functools.partial(Library, args.folders))
         paths = [args.work / f"{kind}-{number}.npy" for number in range(args.files + 1)]  # the first is held back
