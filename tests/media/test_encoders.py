@@ -68,3 +68,10 @@ def test_hardware_falls_back_to_software_and_says_so(convert, clip):
 def test_x264_searches_less_only_in_an_enlarged_picture_with_no_setting_given(convert, clip, options, search, crf):
     written = convert(clip, "out.mp4", duration=0.1, **options).output.read_bytes()
     assert f" subme={search} ".encode() in written and f" crf={crf}.0 ".encode() in written
+
+
+@pytest.mark.parametrize(("options", "coded"), [({}, 272), ({"crf": 20}, 264), ({"preset": "veryfast"}, 264)])
+def test_x265_has_no_small_blocks_in_an_enlarged_picture_with_no_setting_given(convert, clip, options, coded):
+    with av.open(convert(clip, "out.mp4", codec="hevc", size="704x264", duration=0.1, **options).output) as written:
+        assert next(written.decode(video=0)).height == 264
+        assert written.streams.video[0].codec_context.coded_height == coded  # a whole number of the smallest blocks

@@ -20,8 +20,11 @@ from vidinterp._planning.picture_plan import PicturePlan
 
 HARDWARE_CRF = 20
 ENLARGED = 2.25  # times the source's pixels
-# An enlarged picture is smooth, so most of x264's search finds nothing. Weighted prediction stays, for fades.
-FOR_ENLARGED = {"crf": "19", "x264-params": "subme=1:me=dia:partitions=i8x8:b-adapt=0:aq-strength=0.7"}
+# An enlarged picture is smooth, so most of an encoder's search finds nothing. Weighted prediction stays, for fades.
+FOR_ENLARGED = {
+    codecs.H264.name: {"crf": "19", "x264-params": "subme=1:me=dia:partitions=i8x8:b-adapt=0:aq-strength=0.7"},
+    codecs.HEVC.name: {"x265-params": codecs.HEVC.options["x265-params"] + ":min-cu-size=16:me=dia:ref=1"},
+}
 # H.273 primaries of untagged SD, by the number of lines.
 SD_PRIMARIES = {480: 6, 486: 6, 576: 5, 608: 5}
 
@@ -53,8 +56,8 @@ def plan_encoding(
     """`rates` are the nominal one and the highest that a stretch may have. Returns warnings too."""
     settings, layout, warnings = codecs.encoder_options(codec, options.crf, options.preset), picture.scaling.output, []
     enlargement = picture.scaling.picture.width * picture.scaling.picture.height / (picture.size[0] * picture.size[1])
-    if codec.name == codecs.H264.name and options.crf is None and options.preset is None and enlargement >= ENLARGED:
-        settings |= FOR_ENLARGED
+    if options.crf is None and options.preset is None and enlargement >= ENLARGED:
+        settings |= FOR_ENLARGED.get(codec.name, {})
     shown = "".join(f", {key} {settings[key]}" for key in ("crf", "preset") if key in settings)
     if options.hardware and not is_hardware(codec.encoder):
         warnings.append(f"no hardware encoder for {codec.name} opens on this machine, so software is used")
