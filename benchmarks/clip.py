@@ -1,7 +1,8 @@
-"""The clip that the speed benchmarks share, and the command under test."""
+"""The clip that the speed benchmarks share, and the commands that they run."""
 
 from __future__ import annotations
 
+import subprocess
 import sys
 from pathlib import Path
 
@@ -17,6 +18,10 @@ def planned_clip(folder: Path, seconds: float, output: str) -> Plan:
     source, plan = prepare(clip, folder / output, parse_options(overwrite=True))
     source.close()
     return plan.for_any_method()
+
+
+def ffmpeg(*words: object) -> None:
+    subprocess.run(["ffmpeg", "-v", "error", *map(str, words)], check=True)
 
 
 def vidinterp(*words: object) -> list[str]:

@@ -4,24 +4,19 @@ from __future__ import annotations
 
 import argparse
 import json
-import subprocess
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.clip import vidinterp
+from benchmarks.clip import ffmpeg, vidinterp
 from benchmarks.tables import table
+from vidinterp._measure.whole_runs import timed
 
 LENGTH, SCENE = 600, (3, 25)  # seconds
 LOOKS = "null", "null", "noise=alls=12:allf=t", "eq=brightness=-0.25"
 DVD_RATE = "-b:v", "5M", "-maxrate", "7M", "-bufsize", "1835k", "-qmin", "3"
 CODING = "-c:v", "mpeg2video", *DVD_RATE, "-bf", "2", "-g", "15", "-aspect", "16:9"
-
-
-def ffmpeg(*words: object) -> None:
-    subprocess.run(["ffmpeg", "-v", "error", *map(str, words)], check=True)
 
 
 def make_film(footage: Path, folder: Path) -> Path:
@@ -39,9 +34,8 @@ def make_film(footage: Path, folder: Path) -> Path:
 
 
 def timed_report(*words: object) -> tuple[float, dict]:
-    began = time.perf_counter()
-    done = subprocess.run(vidinterp(*words, "--json", "--overwrite", "-q"), stdout=subprocess.PIPE, check=True)
-    return time.perf_counter() - began, json.loads(done.stdout)
+    seconds, report = timed(vidinterp(*words, "--json", "--overwrite", "-q"))
+    return seconds, json.loads(report)
 
 
 def main() -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import subprocess
 import tempfile
 from itertools import islice
 from pathlib import Path
@@ -12,7 +11,7 @@ from statistics import fmean
 import av
 import numpy as np
 
-from benchmarks.clip import vidinterp
+from benchmarks.clip import ffmpeg, vidinterp
 from benchmarks.material import luma, truth_frames
 from benchmarks.memory import peak_megabytes
 from benchmarks.tables import table
@@ -41,8 +40,7 @@ def make_sources(clips_folder: Path, folder: Path) -> list[np.ndarray]:
     coding = {"qmin": "3", "qmax": "3", "bf": "2", "g": "15", "aspect": "32/27", "colorspace": "bt709"}
     once = clips.write(folder / "once.mkv", small, "mpeg2video", RATE, options=coding)
     for kind, loops in LOOPS.items():
-        words = ["-stream_loop", str(loops - 1), "-i", once, "-c", "copy", folder / f"for-{kind}.mkv"]
-        subprocess.run(["ffmpeg", "-v", "error", *words], check=True)
+        ffmpeg("-stream_loop", loops - 1, "-i", once, "-c", "copy", folder / f"for-{kind}.mkv")
     return truths
 
 
