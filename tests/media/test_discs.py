@@ -85,6 +85,12 @@ def test_streams_that_begin_late_in_a_title_too_long_to_see_whole(convert, tmp_p
     assert [line[0] for line in played.lines] == pytest.approx([20.2], abs=0.06)
 
 
+def test_sound_that_begins_after_a_still_opening_of_few_bytes(convert, tmp_path):
+    disc = write_disc(tmp_path / "disc", [Title([Cell(0, 250, sounds=0), Cell(250, 50)])])
+    assert sum(each.stat().st_size for each in disc.rglob("VTS*.VOB")) < packs.EARLY_SECTORS * 2048
+    assert clips.play(convert(disc, strict=True).output).beeps() == pytest.approx([10.5], abs=0.06)
+
+
 def test_dry_run_lists_the_titles(disc):
     listed = {each["topic"]: each["choice"] for each in report_of("upscale", disc, "--dry-run")["decisions"]}
     assert listed["title 1"] == "0:00:02.0, 4:3, sound ger, chapters 2"

@@ -16,6 +16,7 @@ SUBTITLE_IDS = range(FIRST_SUBTITLE_ID, FIRST_SUBTITLE_ID + 32)
 SEARCH_INFORMATION = 0x407  # where a navigation pack says which cell it is in
 INTERLEAVED = 1 << 14
 SAMPLES, SAMPLE_SECTORS = 24, 512  # a title smaller than all the samples is seen whole
+EARLY_SECTORS, EARLY_STEPS = 256, 4  # the demuxer looks at least so far by itself; a step of the clock is 0.36 s
 PRIMER_PACKS = 6  # of a sound stream, from which the demuxer learns its format
 
 
@@ -59,11 +60,13 @@ def refuse_encrypted(extents: Sequence[Extent], name: str) -> None:
 def primer_for(extents: Sequence[Extent], subtitles: Collection[int]) -> bytes:
     """Packs for the sound that begins late, and for the subtitles, whether sampled or only declared."""
     late, early, seen = dict[int, list[bytes]](), set[int](), set[int]()
+    clock_steps = set[int]()
     for sector, pack, start in _sampled_packs(extents):
         code = pack[start + 3]
         stream = pack[min(start + 9 + pack[start + 8], SECTOR - 1)] if code == PRIVATE else 0x100 + code
         seen.add(stream)
-        if sector < SAMPLE_SECTORS // 2:
+        clock_steps.add(int.from_bytes(pack[4:7]) >> 3)
+        if sector < EARLY_SECTORS and max(clock_steps) - min(clock_steps) <= EARLY_STEPS:
             early.add(stream)
         elif stream not in early and stream not in SUBTITLE_IDS and code < 0xE0:
             late.setdefault(stream, []).append(pack[: start + 7] + b"\0" + pack[start + 8 :])  # without its time

@@ -73,9 +73,9 @@ class Splicer:
         if packet.decode_time is None:
             return clock.shift if clock else self._nearest_shift(packet.time or 0)
         if packet.stream not in self._continuous:
-            return self._nearest_shift(packet.decode_time)
+            return self._shift_without_clock(packet.decode_time, coming)
         if clock is None:
-            shift = self._nearest_shift(packet.decode_time)
+            shift = self._shift_without_clock(packet.decode_time, coming)
             if self._now is not None and abs(packet.decode_time + shift - self._now) > LONGEST_STILL:
                 shift = self._now - packet.decode_time  # a stream on a clock of its own
             clock = _Clock(shift, packet.decode_time, packet.decode_time)
@@ -86,6 +86,18 @@ class Splicer:
         clock.advance(packet)
         self._clocks[packet.stream], self._now = clock, packet.decode_time + clock.shift
         return clock.shift
+
+    def _shift_without_clock(self, time: int, coming: Lookahead[Timed]) -> int:
+        """A subtitle or a stream's first packet, just after a restart, may come before the others show the jump."""
+        shift, now = self._nearest_shift(time), self._now
+        if now is None or abs(time + shift - now) < PAUSE:
+            return shift
+        wishes = (self._seamless_shift(stream, coming) for stream in self._clocks)
+        wish = max((each for each in wishes if each is not None), default=shift)
+        if abs(time + wish - now) >= min(abs(time + shift - now), SAME_JUMP):
+            return shift
+        self._shifts.append(wish)
+        return wish
 
     def _nearest_shift(self, time: int) -> int:
         now = self._now or 0
@@ -111,7 +123,7 @@ class Splicer:
         latest = self._shifts[-1]
         if clock.shift != latest and latest - seamless >= -STEP_BACK:
             return latest  # another stream met this jump first
-        others = [each for each in self._continuous if each != packet.stream and any(_next_of(each, coming, 1))]
+        others = [each for each in self._clocks if each != packet.stream and any(_next_of(each, coming, 1))]
         wishes = [self._seamless_shift(stream, coming) for stream in others]
         forward = start > clock.end
         along = [wish for wish in wishes if wish is not None and (forward or abs(wish - seamless) < LONG_PAUSE)]
