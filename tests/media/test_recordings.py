@@ -48,6 +48,7 @@ def broadcast(folder, *parts):
             sound.start = 1 + first / 25
         times, settings = 1 + (first + np.arange(frames)) / 25, dict(settings)
         muxing = {"mpegts_start_pid": str(settings.pop("pid", 256)), "tables_version": str(len(data) % 31)}
+        muxing["mpegts_service_id"] = str(settings.pop("programme", 1))
         part = clips.write(
             folder / "part.ts",
             numbered(frames, first=first),
@@ -72,6 +73,14 @@ def test_video_and_sound_that_move_to_other_pids_go_on(made, tmp_path):
     played = clips.play(made(broadcast(tmp_path, *parts)))
     assert played.numbers == list(range(150)) and played.codecs == ["ffv1", "mp2"]
     assert played.beeps() == pytest.approx([0.5, 2.5, 4.5], abs=0.04)
+
+
+def test_programmes_that_follow_each_other_go_on_unless_one_is_named(made, tmp_path):
+    source = broadcast(tmp_path, *((50, [Sound("mp2")], {"pid": 100 * n, "programme": n}) for n in (5, 3, 5, 7)))
+    played = clips.play(made(source))
+    assert played.numbers == list(range(200)) and played.codecs == ["ffv1", "mp2"]
+    assert played.beeps() == pytest.approx([0.5, 2.5, 4.5, 6.5], abs=0.04)
+    assert clips.play(made(source, program=7)).numbers == list(range(150, 200))
 
 
 @pytest.mark.parametrize("before", [0, 1], ids=["the only one", "a second one"])
@@ -139,6 +148,8 @@ def test_one_programme_comes_out_with_its_own_sound(made, two_programmes, progra
 def test_programmes_are_listed_and_a_wrong_number_is_refused(convert, two_programmes):
     topics = [each["topic"] for each in report_of("upscale", two_programmes, "--dry-run")["decisions"]]
     assert topics[:3] == ["programme 8", "programme 9", "video"]
+    warned = [convert(two_programmes, f"{each}.mkv", program=each).warnings for each in (None, 8)]
+    assert [any(line.endswith("the others: 9") for line in each) for each in warned] == [True, False]
     with pytest.raises(VidinterpError, match="choose from 8, 9"):
         convert(two_programmes, program=7)
 
@@ -181,6 +192,17 @@ def test_a_tape_that_begins_without_sound_and_changes_shape(made, tmp_path):
     played = clips.play(made(tape(tmp_path, silent, dv(tmp_path, 6, Fraction(64, 45), beep=0.05))))
     assert played.beeps() == pytest.approx([1.85], abs=0.02)
     assert played.size == (128, 72) and [black_columns(played.lumas[n]) for n in (89, 90)] == [32, 0]
+
+
+def test_a_tape_in_quicktime_changes_shape_whatever_the_container_says(made, tmp_path):
+    raw = tape(tmp_path, dv(tmp_path, 3, Fraction(64, 45)), dv(tmp_path, 3))
+    with av.open(str(raw)) as source, av.open(str(path := tmp_path / "tape.mov"), "w") as output:
+        stream = output.add_stream_from_template(source.streams.video[0])
+        for packet in source.demux(video=0):
+            if packet.size:
+                packet.stream = stream
+                output.mux(packet)
+    assert list(map(black_columns, clips.play(made(path, deinterlace="off")).lumas)) == [0] * 3 + [32] * 3
 
 
 def test_a_tapes_sound_keeps_its_pitch_when_its_rate_changes(made, tmp_path):

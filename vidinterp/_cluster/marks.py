@@ -105,7 +105,7 @@ def scan(given: Input, reading: Reading, length: int, log: ReadLog) -> Iterator[
 def pictures_at(given: Input, mark: Mark) -> Iterator[Picture]:
     """The mark's pictures, as reading from the start gives them. Raises InexactSeek at the first that is not."""
     key = mark.key
-    with _Keyed.open(given, quick=not given.moves) as source:
+    with _Keyed.open(given, quick=True) as source:
         by_byte = source.seeks_by_byte and key is not None and key.byte is not None
         byte = max(0, (key.byte or 0) - BYTES_BEFORE) if key and by_byte else None
         if not key or not source.seek(byte=byte, timestamp=key.timestamp or 0):

@@ -225,7 +225,7 @@ def _pixel_aspect(
     elif not found.states_shape and stored.width in TELEVISION_WIDTHS and stored.height in TELEVISION_HEIGHTS:
         aspect = NARROW * stored.height / stored.width
         why = f"{stored.width}x{stored.height} with no word of its shape is television"
-    elif found.has_one_shape:
+    elif found.has_one_shape and not (found.is_television and narrow and wide):
         codec_shape = None
     elif narrow and wide:
         codec_shape = first if first in wide else min(wide)

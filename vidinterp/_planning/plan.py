@@ -143,7 +143,7 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         reading = at_one_rate(source, found, reading, encodes=container != RAW)
     rate = found.rate * reading.fields.rate_change
     picture, picture_decisions, warnings = plan_picture(found, given.notes.shape, options, codec)
-    warnings += located.warnings
+    warnings += [*located.warnings, *_programmes_left_out(source)]
     with _sidecars(source, options, warnings) as sidecars:
         tracks = plan_tracks(source, found, sidecars, container, cut=bool(start or end))
     date = given.notes.date or found.inventory.date
@@ -187,10 +187,20 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
 def _programme_decisions(source: Source) -> list[Decision]:
     offered = with_pictures(source.container, source.programmes)
     why = "chosen: --program" if source.input.program else "chosen: the first with video; --program picks another"
+    reasons = dict.fromkeys(source.input.sequels, "it continues the chosen one")
     listed = [
-        Decision(f"programme {each.number}", each.name, why if each == source.programme else "") for each in offered
+        Decision(
+            f"programme {each.number}", each.name, why if each == source.programme else reasons.get(each.number, "")
+        )
+        for each in offered
     ]
     return listed if len(source.programmes) > 1 else []
+
+
+def _programmes_left_out(source: Source) -> list[str]:
+    others = [] if source.input.program else with_pictures(source.container, source.other_programmes)
+    numbers = ", ".join(str(each.number) for each in others)
+    return [f"only the first programme is converted; --program picks from the others: {numbers}"] if others else []
 
 
 def _origin(source: Source, found: Survey) -> int:

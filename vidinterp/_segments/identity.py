@@ -42,10 +42,8 @@ def input_hashes(source: Source) -> list[str]:
         with ExtentReader(given.extents) as file:
             return [hashlib.file_digest(file, "sha256").hexdigest()]
     has_choice = len(with_pictures(source.container, source.programmes)) > 1
-    return [
-        *map(_content_hash, given.paths),
-        *([f"programme {source.programme.number}"] if has_choice and source.programme else []),
-    ]
+    numbers = [source.programme.number, *sorted(given.sequels)] if has_choice and source.programme else []
+    return [*map(_content_hash, given.paths), *(f"programme {number}" for number in numbers)]
 
 
 def identity(plan: Plan, inputs: list[str]) -> Identity:

@@ -12,6 +12,10 @@ from vidinterp._errors import NotVideoError, VidinterpError
 from vidinterp._media.opening.listing import Programme
 
 
+class UnlistedProgrammeError(VidinterpError):
+    pass
+
+
 def declared_size(video: av.VideoStream) -> tuple[int, int]:
     return video.codec_context.width, video.codec_context.height
 
@@ -35,14 +39,14 @@ def choose_programme(
     if number is not None and not chosen:
         numbers = ", ".join(str(each.number) for each in offered)
         remedy = f"choose from {numbers}" if offered else "leave out --program"
-        raise VidinterpError(f"{name} has no programme {number} with video; {remedy}")
+        raise UnlistedProgrammeError(f"{name} has no programme {number} with video; {remedy}")
     return chosen
 
 
-def streams_of(container: InputContainer, chosen: Programme | None, programmes: list[Programme]) -> list[Stream]:
+def streams_of(container: InputContainer, chosen: Programme | None, others: list[Programme]) -> list[Stream]:
     """A stream that no programme lists any more may have been this one's."""
-    others = {index for each in programmes for index in each.streams}.difference(chosen.streams) if chosen else set()
-    return [each for each in container.streams if each.index not in others]
+    theirs = {index for each in others for index in each.streams}.difference(chosen.streams) if chosen else set()
+    return [each for each in container.streams if each.index not in theirs]
 
 
 def main_video(streams: list[Stream], listed: list[int], name: str) -> av.VideoStream:

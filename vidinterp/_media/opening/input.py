@@ -50,13 +50,13 @@ class Input:
     place: Path | None = None  # what the user knows it as, if not as its first file: an output is named after this
     title: Title | None = None
     program: int | None = None
+    sequels: frozenset[int] = frozenset()  # programmes that continue the chosen one
     notes: Notes = field(default_factory=Notes)
     sidecars: tuple[Path, ...] = ()  # subtitle files
     has_late_streams: bool = False  # found only by reading it all
     moves: dict[int, int] = field(default_factory=dict)  # by id: streams that continue another, and that one
-    stragglers: dict[tuple[int, int], list[Straggler]] = field(
-        default_factory=dict
-    )  # by the id and position they precede
+    # By the id and position that they precede.
+    stragglers: dict[tuple[int, int], list[Straggler]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, path: Path) -> Input:

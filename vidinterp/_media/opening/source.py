@@ -8,6 +8,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,10 +17,16 @@ from av.container import InputContainer
 from av.format import Flags as FormatFlags
 
 from vidinterp._errors import NotVideoError, UnreadableError, VidinterpError, reason
-from vidinterp._media.opening.choice import choose_programme, declared_size, main_video, streams_of
+from vidinterp._media.opening.choice import (
+    UnlistedProgrammeError,
+    choose_programme,
+    declared_size,
+    main_video,
+    streams_of,
+)
 from vidinterp._media.opening.extents import ExtentReader
 from vidinterp._media.opening.input import Input
-from vidinterp._media.opening.listing import programmes_in, unknown_streams
+from vidinterp._media.opening.listing import Programme, programmes_in, unknown_streams
 from vidinterp._media.opening.moves import Joiner
 from vidinterp._media.opening.quirks import decoder_options, has_ruined_index
 from vidinterp._media.read_log import ReadLog
@@ -72,8 +79,8 @@ class Source:
 
     @classmethod
     def open(cls, given: Input, *, quick: bool = False) -> Self:
-        """A `quick` one may lack the streams that begin late, which take reading the whole file to find."""
-        whole = WHOLE_FILE if given.has_late_streams and not quick else {}
+        """A `quick` one may lack the sound and subtitles that begin late, which take reading the whole file to find."""
+        whole = WHOLE_FILE if given.has_late_streams and (given.moves or given.program or not quick) else {}
         try:
             source = cls(_open(given, LOCAL_ONLY | whole), given.name, given)
             if source.format == "avi" and source.rereadable and has_ruined_index(source.container, given.size):
@@ -83,6 +90,10 @@ class Source:
                 source.seek(byte=len(given.title.primer))
             elif whole and not source.may_jump:  # the others go back to the start by themselves
                 source.seek(timestamp=source.video.start_time or 0)
+        except UnlistedProgrammeError:
+            if whole or not any(path.is_file() for path in given.paths):
+                raise
+            return cls.open(replace(given, has_late_streams=True))
         except (OSError, av.FFmpegError) as error:
             raise _unreadable(given.paths, given.name, error) from error
         return source
@@ -93,7 +104,7 @@ class Source:
             raise NotVideoError(f"{self.name} holds no video; give a video file")
         self.programmes = programmes_in(container) if self.format == "mpegts" else []
         self.programme = choose_programme(container, self.programmes, given.program, self.name)
-        delivered = streams_of(container, self.programme, self.programmes)
+        delivered = streams_of(container, self.programme, self.other_programmes)
         spare = {FIRST_SUBTITLE_ID + number for number in given.notes.spare_subtitles}
         moved = {old for old, new in given.moves.items() if any(each.id == new for each in delivered)}
         self.streams = [each for each in delivered if each.id not in spare | moved]
@@ -108,6 +119,11 @@ class Source:
         independent = video.codec_context.codec.intra_only or video.codec_context.name == "ffv1"
         video.codec_context.thread_type, video.codec_context.thread_count = "SLICE", 0 if independent else 1
         video.codec_context.options = dict(decoder_options(video, self.peek()))
+
+    @property
+    def other_programmes(self) -> list[Programme]:
+        own = {*self.input.sequels, *([self.programme.number] if self.programme else [])}
+        return [each for each in self.programmes if each.number not in own]
 
     @property
     def sounds(self) -> list[av.AudioStream]:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import av
 
 from vidinterp._media.opening.camcorders import NARROW, WIDE, dv_date, dv_rate, dv_shape, is_dv_sound
-from vidinterp._media.opening.choice import declared_size
+from vidinterp._media.opening.choice import declared_size, with_pictures
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.listing import unknown_streams
 from vidinterp._media.opening.moves import MoveFinder
@@ -52,6 +52,7 @@ def _usual(counts: Counter[Any]) -> set[Any]:
 def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
     """The source knows every stream, however late it begins. A pipe is known only by its start."""
     source = Source.open(given)
+    given = source.input
     try:
         is_fixed = given.title or not (source.format in MAY_CHANGE or source.video.codec_context.name == "dvvideo")
         if is_fixed:
@@ -62,6 +63,10 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
         if _has_late_streams(source, inventory):
             source.close()
             source = Source.open(given := replace(given, has_late_streams=True))
+            inventory = _count(source, source.packets(), finder := MoveFinder())
+        if sequels := _sequels(source):
+            source.close()
+            source = Source.open(given := replace(given, sequels=sequels))
             inventory = _count(source, source.packets(), finder := MoveFinder())
         if source.format == "mpegts":
             moves, stragglers = finder.moves(source.streams, source.video)
@@ -75,6 +80,21 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
         raise
     source.close()
     return Source.open(given), inventory
+
+
+def _sequels(source: Source) -> frozenset[int]:
+    """Programmes whose video takes turns with the first one's, as where recordings of two channels were joined."""
+    others = with_pictures(source.container, source.other_programmes)
+    if source.input.program or not others:
+        return frozenset()
+    with Source.open(replace(source.input, sequels=frozenset(each.number for each in others))) as every:
+        finder, videos = MoveFinder(), {each.index: each for each in every.streams if each.type == "video"}
+        for packet in every.packets():
+            if packet.stream_index in videos:
+                finder.add(packet)
+        moves, _ = finder.moves(list(videos.values()), every.video)
+        joined = {index for index, each in videos.items() if moves.get(each.id) == every.video.id}
+    return frozenset(each.number for each in others if joined.intersection(each.streams))
 
 
 def _has_late_streams(source: Source, inventory: Inventory) -> bool:

@@ -151,7 +151,7 @@ def survey(source: Source, start: int = 0, length: int | None = None) -> Survey:
         found = _from_start(source, islice(source.peek(), MOST_PACKETS), BURSTS // 2)
         source.video.codec_context.flush_buffers()
         return found
-    with Source.open(source.input, quick=not source.input.moves) as copy:
+    with Source.open(source.input, quick=True) as copy:
         duration, size = copy.duration, source.input.size
         by_byte = copy.seeks_by_byte
         short = size < 2_000_000 if by_byte else duration < READ_THROUGH
