@@ -71,11 +71,12 @@ def test_a_short_step_back_in_one_stream_does_not_move_it():
 
 @pytest.mark.parametrize("continuous", [[0, 1], [0]], ids=["sound", "a subtitle"])
 @pytest.mark.parametrize("lead", [-3, 0, 2], ids=["stored after the restart", "at it", "before it"])
-def test_a_stream_that_begins_where_the_clock_restarts_is_in_time(continuous, lead):
-    packets = [Timed(0, time, time, PERIOD) for time in range(0, 8 * SECOND, PERIOD)] * 2
+@pytest.mark.parametrize("seconds", [2, 8])
+def test_a_stream_that_begins_where_the_clock_restarts_is_in_time(continuous, lead, seconds):
+    packets = [Timed(0, time, time, PERIOD) for time in range(0, seconds * SECOND, PERIOD)] * 2
     packets.insert(len(packets) // 2 - lead, Timed(1, PERIOD, PERIOD, PERIOD))
     shifts = Splicer(continuous, 0, may_jump=True).shifts(packets)
-    assert [shift for packet, shift in shifts if packet.stream == 1] == [8 * SECOND]
+    assert [shift for packet, shift in shifts if packet.stream == 1] == [seconds * SECOND]
 
 
 @pytest.mark.parametrize("name", ["out.mp4", "out.mkv"])

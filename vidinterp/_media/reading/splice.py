@@ -123,7 +123,9 @@ class Splicer:
         latest = self._shifts[-1]
         if clock.shift != latest and latest - seamless >= -STEP_BACK:
             return latest  # another stream met this jump first
-        others = [each for each in self._clocks if each != packet.stream and any(_next_of(each, coming, 1))]
+        # A stream that has not begun cannot deny a restart, but a step this short is more likely a wrong time.
+        witnesses = self._continuous if abs(seamless - clock.shift) < PAUSE else self._clocks
+        others = [each for each in witnesses if each != packet.stream and any(_next_of(each, coming, 1))]
         wishes = [self._seamless_shift(stream, coming) for stream in others]
         forward = start > clock.end
         along = [wish for wish in wishes if wish is not None and (forward or abs(wish - seamless) < LONG_PAUSE)]
