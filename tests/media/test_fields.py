@@ -12,6 +12,8 @@ from tests.support.clips import NTSC, pulldown, woven
 from tests.support.commands import report_of, run
 from tests.support.live import live_stream
 from tests.support.pictures import psnr, scene
+from tests.twins.cells import tally as twin_tally
+from vidinterp._media.fields.cells import Cells, tally
 
 FILM = 1001 / 24_000
 
@@ -161,7 +163,7 @@ def test_each_stretch_gets_its_own_treatment(undo, stretches):
     assert_each_once(undo(lumas, "tff"), pictures)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_splices_give_every_picture_once(undo, seed):
     rng = np.random.default_rng(seed)
     kinds, orders = rng.choice(["video", "whole", "film", "film"], 5), rng.choice(["tff", "bff"], 5)
@@ -196,6 +198,26 @@ def test_still_passages_continue_the_stretch_around_them(undo, kind, step):
     moving = np.isin(np.arange(520) // 10, [*range(13, 25), *range(38, 52)])
     played = undo(woven(np.cumsum(np.diff(every, prepend=0) * moving).tolist()), "tff")
     assert np.diff(played.times) == pytest.approx(step, abs=0.0011)
+
+
+@pytest.mark.parametrize("speed", [(0, 1), (0, 3), (0, -5), (1, 0)], ids=str)
+@pytest.mark.parametrize("instants", [range(80), pulldown(32), np.arange(80) // 2], ids=["video", "film", "whole"])
+def test_tilts_and_slow_pans_neither_hide_a_cadence_nor_fake_one(undo, instants, speed):
+    wall = np.tile(scene(240, 320), (4, 2))
+    pictures = [wall[400 + speed[1] * each :, speed[0] * each :][:240, :320] for each in instants]
+    lumas = [
+        np.where(np.arange(240)[:, None] % 2, *pair[::-1]) for pair in zip(pictures[::2], pictures[1::2], strict=True)
+    ]
+    assert len(undo(lumas, None).frames) == len(set(instants))
+
+
+@pytest.mark.parametrize("shape", [(16, 16), (97, 163), (480, 720)])
+def test_the_tally_equals_its_plain_twin(shape):
+    rng = np.random.default_rng(0)
+    before = rng.choice([0, 255, 128], shape).astype(np.uint8)
+    now = (before + rng.normal(0, 1, shape) * np.geomspace(0.1, 200, shape[1])).clip(0, 255).astype(np.uint8)
+    fast, plain = tally(Cells(before), Cells(now)), twin_tally(before, now)
+    assert fast.sum() == plain.sum() and np.abs(fast - plain).sum() <= plain.sum() // 200  # ties round either way
 
 
 @pytest.mark.parametrize("speed", [1, 2, 3])

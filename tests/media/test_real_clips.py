@@ -24,7 +24,7 @@ FRAMES = {
     "cinepak_rgb_sparse_frames_tree.avi": 68,
     "divx_packed_bframes.avi": 15,
     "dv_ntsc_411_pattern.mov": 25,
-    "dvd_ntsc_4x3_tff_lpcm.vob": 17,
+    "dvd_ntsc_4x3_tff_lpcm.vob": 14,  # of 17: each field repeats once in five frames
     "dvd_pal_16x9_still_menu_ac3_subs.vob": 1,
     "edit_list_empty_5s_444.mp4": 100,
     "flv_h264_nellymoser_timestamp_gap.flv": 511,

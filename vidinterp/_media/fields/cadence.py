@@ -7,10 +7,10 @@ nothing, and leaving a cadence has a price, so a still passage continues the str
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import NamedTuple
 
-from vidinterp._media.fields.evidence import Evidence
+from vidinterp._media.fields.evidence import ALL_NEW, Evidence
 
 WHOLE, VIDEO, TELECINE, SHIFTED = "progressive", "interlaced", "telecine", "shifted"
 REPEATED = "repeated"  # looked for only when telecine is forced: whole frames never lose one unasked
@@ -22,14 +22,10 @@ CYCLES = (
     (TELECINE, "10 10 01 00 10"),  # 2:3:3:2, from camcorders
     (REPEATED, "10 10 10 10 00"),  # one whole frame in five is a repeat
 )
-# Costs, for a frame with full evidence.
-MOVED, STOOD, BACKWARD = 4.0, 1.0, 3.0  # one picture's fields differ; two pictures' do not; time runs backward
-WHOLE_FRAMES, ALL_NEW = 0b010, 0b111
-# Where only the weave of the two fields furthest apart combs, it is slow video or a repeated field.
-FAINT, ONLY_FAR, ONLY_NEAR = 0.12, (1.4, 1.4, 1.4, 1.4, 0, 0.7, 0.7, 0), (2.1, 2.1, 1.4, 2.1, 2.1, 2.1, 2.1, 2.1)
-NEW_CADENCE, NEW_PHASE = 6.0, 3.5
+# Prices, in the units of the evidence. A shaking camera also goes back, so a new field order is the dearest.
+NEW_PHASE, NEW_CADENCE, NEW_ORDER = 3.5, 6.0, 10.0
 DRIFT = 0.08  # a frame, for every kind but the one in force, so that stray evidence never adds up to a change
-NEVER, FREE = 1e9, (0.0,) * 8
+NEVER = 1e9
 
 
 class Step(NamedTuple):
@@ -67,44 +63,6 @@ class _Path:
         self.step, self.new_first, self.before = step, new_first, before
 
 
-def _ramp(value: float, start: float, end: float) -> float:
-    return 0 if value <= start else 1 if value >= end else (value - start) / (end - start)
-
-
-def _gap(combing: float, belief: float = 1) -> tuple[float, float]:
-    """The costs of calling two fields one picture, and two."""
-    return MOVED * belief * _ramp(combing, 0.17, 0.37), STOOD * (1 - min(belief, _ramp(combing, 0.05, 0.25)))
-
-
-def _costs(evidence: Evidence, row: int) -> Sequence[float]:
-    """By three bits: whether the last frame's second field was new, this one's first, and its second."""
-    stored, near, far = evidence.stored, evidence.crossed[row], evidence.crossed[1 - row]
-    better, worse = min(near, far), max(near, far)
-    if stored + better < FAINT:
-        joined = MOVED / 2 * _ramp(evidence.earlier, 0.1, 0.25)
-        table = ONLY_FAR if near < far else ONLY_NEAR
-        return [evidence.weight * (cost + joined * (bits < 0b100)) for bits, cost in enumerate(table)]
-    # Fine stripes in motion comb every weave alike, which says nothing.
-    least = min(stored, better)
-    weight = evidence.weight * _ramp(1 - least, 0.15, 0.5)
-    # Between whole frames the two crossed weaves comb alike. In video, the better one combs as the stored one does.
-    lopsided = _ramp((max(worse, stored) - better) / max(1 - least, 1e-9), 0.45, 0.75)
-    earlier = evidence.earlier
-    lasts = _gap(earlier / max(earlier + near, 0.3), max(lopsided, _ramp(earlier - stored, 0.1, 0.3)))
-    firsts, seconds = _gap(near / max(stored + near, 0.3)), _gap(stored / max(stored + better, 0.3), lopsided)
-    backward = BACKWARD * _ramp(near - far, 0, 0.6)
-    costs = [weight * (a + b + c + backward) for a in lasts for b in firsts for c in seconds]
-    costs[WHOLE_FRAMES] -= weight * backward  # they have no field order
-    # A shaking camera also comes back to where it was. Only in the wrong order does the stored weave comb little too.
-    costs[ALL_NEW] += weight * (BACKWARD * _ramp(near - max(far, stored), 0, 0.6) - backward)
-    return costs
-
-
-def doubt(evidence: Evidence) -> float:
-    """The cost of taking these for whole frames."""
-    return _costs(evidence, 0)[WHOLE_FRAMES]
-
-
 class Tracker:
     def __init__(self, kinds: Collection[str], likeliest: str | None = None, first_row: int | None = None) -> None:
         """The path keeps to `kinds`. Until the pictures say otherwise it is `likeliest`, in that field order."""
@@ -123,23 +81,20 @@ class Tracker:
         if is_whole and self._is_certain:
             self._paths[0] = _Path(0, True, self._paths[0])
             return
-        costs, old, paths = (
-            [_costs(evidence, row) if evidence.weight else FREE for row in (0, 1)],
-            self._totals,
-            self._paths,
-        )
-        best = self.best
+        old, paths, best = self._totals, self._paths, self.best
         in_force, origin, price = STEPS[best], old[best], ease * NEW_CADENCE
-        # One crossed weave is better than the other only if this frame and the last share their field order.
-        flip = BACKWARD * evidence.weight * abs(evidence.crossed[0] - evidence.crossed[1]) * in_force.new_second
+        # One order is likelier than the other only if this frame and the last share it.
+        flip = abs(evidence[0][ALL_NEW] - evidence[1][ALL_NEW]) * in_force.new_second
         self._totals, self._paths = totals, new_paths = [NEVER] * len(STEPS), list[_Path | None]([None] * len(STEPS))
         for index in [0] if is_whole else self._steps:
             kind, row, new_first, new_second, follows = STEPS[index]
-            own, same_kind = costs[row], kind == in_force.kind
+            own, same_kind = evidence[row], kind == in_force.kind
             total = old[follows] - origin + own[4 * STEPS[follows].new_second + 2 * new_first + new_second]
-            change = ease * NEW_PHASE if same_kind and row == in_force.first_row else price
+            change = ease * (NEW_PHASE if row == in_force.first_row else NEW_ORDER) if same_kind else price
             change += flip if row != in_force.first_row and new_second else 0
             if total > change or not ease:
+                if in_force.new_second and not new_second:  # only the last frame has an order
+                    own = evidence[in_force.first_row]
                 joined, apart = (own[4 * in_force.new_second + 2 * bit + new_second] for bit in (0, 1))
                 if change + min(joined, apart) < total - 1e-6 or not ease:
                     total, follows = change + min(joined, apart) + (0 if same_kind or ease else price + 1), best

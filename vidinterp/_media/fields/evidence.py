@@ -1,78 +1,62 @@
-"""How badly a frame's fields comb: woven as stored, and each with the other field of the frame before.
+"""What a frame and the one before say of their four fields: the cost of each way that those could be pictures.
 
-In a cell of 8x8 pixels, each field is the range of levels that its four lines span. Cells overlap by half.
-Two fields comb by the gap between their ranges. An edge, a thin line and noise all leave the ranges
-overlapping, and only cells that changed count, so fine still detail is never taken for combing.
+A way is a field order and three bits: whether the last frame's second field began a new picture, this one's first,
+and its second. A small network reads the cells' tally. Fixed thresholds take tilts, titles and noise for combing.
 
-This runs beside the decoder, where numba would slow every start. NumPy on packed bytes is enough.
+Format 1 of its weights is a NumPy .npz archive of `version`, and `matrix0`, `bias0` and so on for each layer.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Array, Plane
+from vidinterp._kernels.canvas import Array
+from vidinterp._media.fields.cells import Cells, is_combed, tally
+from vidinterp._methods.shipped import read_shipped
 
-LEVEL = 4  # a line of a cell is the sum of four samples
-EDGE_SHARE = 0.025  # of the rows at the top and bottom, where tapes have captions and head-switching noise
-LEAST_NOISE, MOST_NOISE = 2, 4 * LEVEL
-HALF_SURE = 20 * LEVEL  # this much combing is half the evidence that a frame can give,
-CHANGE_SHARE = 0.04  # plus this share of all that changed: scrolling titles change much and comb little
-COMBED, COMBED_CELLS = 10 * LEVEL, 4
-_EVERY_OTHER, _SUM_OF_FOUR = np.uint64(0x00FF_00FF_00FF_00FF), np.uint64(0x0001_0001_0001_0001)
-
-
-def cells_of(luma: Plane) -> Array:
-    """From 8-bit luma: the top field's lows, the bottom field's, their highs, and the gaps between the two."""
-    edge = int(len(luma) * EDGE_SHARE) // 2 * 2
-    rows = (len(luma) - 2 * edge) // 4
-    # Eight samples at a time, of which four are kept, and one multiplication sums them.
-    words = luma[edge : edge + 4 * rows, : luma.shape[1] // 8 * 8].view(np.uint64) & _EVERY_OTHER
-    words *= _SUM_OF_FOUR
-    lines = words.view(np.int16)[:, 3::4].reshape(rows, 4, -1).swapaxes(0, 1).copy()
-    cells = np.empty((5, rows - 1, words.shape[1]), np.int16)
-    for extreme, out in ((np.minimum, cells[:2]), (np.maximum, cells[2:4])):
-        halves = extreme(lines[:2], lines[2:])
-        extreme(halves[:, :-1], halves[:, 1:], out=out)
-    np.maximum(cells[0] - cells[3], cells[1] - cells[2], out=cells[4])
-    return cells.reshape(5, -1)
+Evidence = Sequence[Sequence[float]]  # by the first field's row, then by the three bits
+NONE: Evidence = ((0.0,) * 8,) * 2
+WEIGHTS, FORMAT_VERSION, LAYERS = "cadence", 1, 3
+WHOLE_FRAMES, ALL_NEW = 0b010, 0b111
+# The network's output for each way. Where neither frame holds two pictures, there is no field order.
+OUTPUTS = np.array([range(8), [0, 8, 2, 9, 10, 11, 12, 13]])
+MOST_CELLS = 13_000  # a PAL frame's, the largest that it has learned from
+# In natural logarithms of the odds. Its errors repeat from frame to frame, so slight odds must not add up.
+SLIGHT, MOST = 1.0, 4.0
+UNSEEN = 4.0  # allowed to whole frames besides, unless they comb visibly; noise only ever speaks against them
+STOOD = 1.0  # for a new picture that is the same as the last, as in a cartoon on twos
+VISIBLE_OCTAVE, HALF_SURE = 4, 3  # so many cells that changed by four levels give half the evidence
+_REPEATS = np.array(
+    [[(bits ^ seen).bit_count() if seen & bits == seen else np.inf for seen in range(8)] for bits in range(8)]
+)
 
 
-class Evidence(NamedTuple):
-    """The combing of each weave, as a share of the worst one's."""
-
-    weight: float  # from 0, if nothing combs, toward 1
-    stored: float
-    earlier: float  # of the frame before, as stored
-    crossed: tuple[float, float]  # of the top field with the last frame's bottom one, and of the bottom field
-    moving: Array | None  # the cells that changed
+def inputs(tallies: Array) -> Array:
+    counts = tallies.reshape(*tallies.shape[:-3], -1)
+    scaled: Array = np.log1p(counts * np.minimum(1, MOST_CELLS / counts.sum(axis=-1, keepdims=True))) / 4
+    return scaled
 
 
-NONE = Evidence(0, 0, 0, (0, 0), None)
+@cache
+def _layers() -> list[tuple[Array, Array]]:
+    """In double precision, so that the BLAS at hand does not show in a verdict."""
+    arrays = read_shipped(WEIGHTS, FORMAT_VERSION)
+    return [(arrays[f"matrix{index}"].astype(float), arrays[f"bias{index}"].astype(float)) for index in range(LAYERS)]
 
 
-def compare(before: Array, now: Array) -> Evidence:
-    changes = np.abs(now[:2] - before[:2])
-    change = np.maximum(changes[0], changes[1])
-    sample = np.sort(change[:: len(change) // 128 | 1])
-    noise = min(max(int(sample[len(sample) // 2]), LEAST_NOISE), MOST_NOISE)
-    moving = change > noise * 3 // 2
-    sizes = np.empty((5, len(change)), np.int16)
-    np.maximum(now[:2] - before[3:1:-1], before[1::-1] - now[2:4], out=sizes[:2])
-    sizes[2], sizes[3] = now[4], before[4]
-    np.subtract(change, 3 * noise, out=sizes[4])
-    sizes -= noise
-    sizes *= (sizes > 0) & moving
-    top, bottom, stored, earlier, changed = sizes.sum(axis=1, dtype=np.int32).tolist()
-    if not (worst := max(stored, top, bottom)):
-        return Evidence(0, 0, 0, (0, 0), moving)
-    weight = 1 / (1 + ((HALF_SURE + CHANGE_SHARE * changed) / worst) ** 2)
-    return Evidence(weight, stored / worst, earlier / worst, (top / worst, bottom / worst), moving)
-
-
-def is_combed(with_top: Array, with_bottom: Array, moving: Array) -> bool:
-    """Whether one frame's top field and another's bottom field, or its own, would comb visibly anywhere."""
-    gaps = np.maximum(with_top[0] - with_bottom[3], with_bottom[1] - with_top[2])
-    return bool(np.count_nonzero((gaps > COMBED) & moving) >= COMBED_CELLS)
+def compare(before: Cells, now: Cells) -> Evidence:
+    counts = tally(before, now)
+    if not (visible := int(counts[VISIBLE_OCTAVE:].sum())):
+        return NONE
+    values = inputs(counts)
+    for matrix, bias in _layers():
+        values = matrix @ np.maximum(values, 0) + bias
+    costs = values.max() - SLIGHT - values[OUTPUTS]
+    if 0 < costs[0, WHOLE_FRAMES] < UNSEEN + MOST and not is_combed(now, now, before, now):
+        costs[:, WHOLE_FRAMES] -= UNSEEN
+    costs = (costs.clip(0, MOST)[:, None] + STOOD * _REPEATS).min(axis=2) * visible / (visible + HALF_SURE)
+    evidence: Evidence = costs.round(3).tolist()
+    return evidence

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from vidinterp._kernels.canvas import Plane
 from vidinterp._media.fields.cadence import REPEATED, STEPS, TELECINE, VIDEO, WHOLE, Tracker
-from vidinterp._media.fields.evidence import cells_of, compare
+from vidinterp._media.fields.cells import Cells
+from vidinterp._media.fields.evidence import compare
 from vidinterp._media.fields.measure import SMALLEST_SIDE, Seen, measure
 from vidinterp._media.fields.timetable import RATES, FieldPlan, Timetable
 from vidinterp._media.lookahead import Lookahead
@@ -38,7 +39,7 @@ def verdict_on(lumas: Sequence[Plane]) -> Verdict:
     if len(lumas) < 2 or min(lumas[0].shape) < SMALLEST_SIDE:
         return Verdict("unclear")
     tracker = Tracker(RATES)
-    for before, now in pairwise(map(cells_of, lumas)):
+    for before, now in pairwise(map(Cells, lumas)):
         tracker.add(compare(before, now))
     step = STEPS[tracker.best]
     if tracker.margin() < min(SURE, len(lumas) / 4):

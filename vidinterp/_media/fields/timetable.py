@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from vidinterp._media.fields.cadence import REPEATED, SHIFTED, STEPS, TELECINE, VIDEO, WHOLE
-from vidinterp._media.fields.evidence import Evidence, is_combed
+from vidinterp._media.fields.cells import is_combed
+from vidinterp._media.fields.evidence import MOST, Evidence
 from vidinterp._media.fields.measure import Seen
 from vidinterp._media.picture import Fields, Output, Picture
 from vidinterp._media.read_log import ReadLog
@@ -28,9 +29,18 @@ class FieldPlan:
         return Fraction(1) if self.mode == "frame" else self.fastest or RATES[self.usual]
 
 
-def _is_lopsided(evidence: Evidence) -> bool:
-    """As a frame is whose two fields lie on either side of a cut."""
-    return evidence.weight > 0.9 and evidence.stored > 4 * min(evidence.crossed)
+def _shows_motion(evidence: Evidence) -> bool:
+    return evidence[0][0b000] > MOST / 2
+
+
+def _holds_two_pictures(evidence: Evidence) -> bool:
+    """As a frame does whose fields lie on either side of a cut."""
+    return min(cost for costs in evidence for cost in costs[::2]) > MOST / 2
+
+
+def _combs(with_top: Seen, with_bottom: Seen, later: Seen) -> bool:
+    cells = with_top.cells, with_bottom.cells, later.earlier, later.cells
+    return None not in cells and is_combed(*filter(None, cells))
 
 
 class Timetable:
@@ -51,7 +61,7 @@ class Timetable:
         self._log.cadence(TELECINE if picture.is_film else step.kind, picture.time, picture.duration)
         if before and (step.follows, step.new_first) != (before.choice.step, seen.choice.new_first):
             # A break that nothing moving shows is no reason for an uneven step.
-            is_seen = max(seen.evidence.weight, before.evidence.weight) > 0.5
+            is_seen = _shows_motion(seen.evidence) or _shows_motion(before.evidence)
             self._due = None if is_seen or STEPS[seen.choice.step].kind != STEPS[before.choice.step].kind else self._due
         half = min(picture.duration, self._period * 3 // 2) // 2
         found = []
@@ -67,23 +77,23 @@ class Timetable:
 
     def _fields(self, seen: Seen, partner: Seen | None, following: Seen | None) -> Fields:
         """For the picture that begins in the first field, if `partner` is `seen`, or else in the second."""
-        step, moving = STEPS[seen.choice.step], seen.evidence.moving
+        step = STEPS[seen.choice.step]
         if partner is seen:
             if step.new_second:
                 return Fields.FIRST
-            doubtful = step.kind != WHOLE or seen.picture.flagged or _is_lopsided(seen.evidence)
-            if doubtful and seen.cells is not None and moving is not None and is_combed(seen.cells, seen.cells, moving):
+            doubtful = step.kind != WHOLE or seen.picture.flagged or _holds_two_pictures(seen.evidence)
+            if doubtful and _combs(seen, seen, seen):
                 return Fields.FIRST  # such as video titles over film
             return Fields.STORED
         if not partner or step.kind == VIDEO or partner.choice.new_first:
             return Fields.SECOND
-        if seen.cells is None or partner.cells is None or (moving := partner.evidence.moving) is None:
+        if not seen.cells or not partner.earlier:
             return Fields.SECOND
         later = STEPS[partner.choice.step]
         if not later.new_second:
-            return Fields.SECOND if is_combed(partner.cells, partner.cells, moving) else Fields.NEXT
-        top, bottom = (seen.cells, partner.cells) if step.first_row else (partner.cells, seen.cells)
-        return Fields.SECOND if later.first_row != step.first_row or is_combed(top, bottom, moving) else Fields.WOVEN
+            return Fields.SECOND if _combs(partner, partner, partner) else Fields.NEXT
+        top, bottom = (seen, partner) if step.first_row else (partner, seen)
+        return Fields.SECOND if later.first_row != step.first_row or _combs(top, bottom, partner) else Fields.WOVEN
 
     def _timed(self, fields: Fields, kind: str, time: int, picture: Picture, half: int, ends: bool) -> Output | None:
         end, rate = picture.time + picture.duration, self._rates[kind]

@@ -1,0 +1,1 @@
+"""Train the network that tells which fields begin a new picture."""
