@@ -67,7 +67,7 @@ def test_todays_state_outlives_new_defaults_and_new_weights(clip, tmp_path):
         upscale()
     [path] = tmp_path.glob("*/*/state.json")
     state = json.loads(path.read_text())
-    assert set(state["learned"]["weights"]) == {"restore-fields", "restore-frames", "neural"}
+    assert set(state["learned"]["weights"]) == {"restore-fields", "restore-frames", "neural", "cadence"}
     state["learned"]["weights"]["neural"] = "of an earlier release"
     path.write_text(json.dumps(state))
     later = replace(METHODS["restore"], parameters=(Parameter("denoise", 0.123, 0, 1, ""),))

@@ -13,6 +13,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from vidinterp._media.fields.evidence import WEIGHTS as CADENCE_WEIGHTS
 from vidinterp._media.opening.choice import with_pictures
 from vidinterp._media.opening.extents import ExtentReader
 from vidinterp._media.opening.source import Source
@@ -69,6 +70,8 @@ def learned(plan: Plan) -> dict[str, Any]:
     method = plan.picture.scaling.method
     names = method.weights + (METHODS[method.then].weights if method.then else ())
     hashes = {} if "model" in method.arguments else {name: _content_hash(shipped_path(name)) for name in names}
+    if plan.reading.fields.mode != "off":
+        hashes[CADENCE_WEIGHTS] = _content_hash(shipped_path(CADENCE_WEIGHTS))
     return {"weights": hashes, "finish": fitted_taps().get(method.name, method.finish)}
 
 

@@ -1,7 +1,7 @@
 """What a frame and the one before say of their four fields: the cost of each way that those could be pictures.
 
 A way is a field order and three bits: whether the last frame's second field began a new picture, this one's first,
-and its second. A small network reads the cells' tally. Fixed thresholds take tilts, titles and noise for combing.
+and its second. A small network reads the cells' tally, since fixed thresholds take titles and noise for combing.
 
 Format 1 of its weights is a NumPy .npz archive of `version`, and `matrix0`, `bias0` and so on for each layer.
 """
