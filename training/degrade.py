@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from pathlib import Path
 
-import av
 import numpy as np
 from PIL import Image, ImageFilter
 
+from training.coding import grey_frame, round_trip
 from training.material import FRAMES, SIDE, Shot, shots
 
 HALF = SIDE // 2
@@ -58,35 +57,16 @@ def _extreme(shot: Shot, rng: np.random.Generator) -> tuple[Shot, Shot]:
     return shot, _compress([_halve(frame, "BICUBIC") for frame in shot], codec, 2, coarseness)
 
 
-def _as_frame(luma: np.ndarray) -> av.VideoFrame:
-    grey = np.full((len(luma) // 2, luma.shape[1]), 128, np.uint8)
-    return av.VideoFrame.from_ndarray(np.vstack([luma, grey]), "yuv420p")
-
-
 def _halve(luma: np.ndarray, kernel: str) -> np.ndarray:
     if kernel == "pillow":
         return np.asarray(Image.fromarray(luma).resize((HALF, HALF), Image.Resampling.BICUBIC))
-    return _as_frame(luma).reformat(HALF, HALF, interpolation=kernel, threads=1).to_ndarray()[:HALF]
+    return grey_frame(luma).reformat(HALF, HALF, interpolation=kernel, threads=1).to_ndarray()[:HALF]
 
 
 def _compress(frames: Shot, codec: str, b_frames: int, coarseness: float) -> Shot:
-    encoder = av.CodecContext.create(codec, "w")
-    assert isinstance(encoder, av.VideoCodecContext)
-    encoder.width = encoder.height = HALF
-    encoder.pix_fmt, encoder.time_base, encoder.thread_count = "yuv420p", Fraction(1, 25), 1
-    encoder.max_b_frames = b_frames
     if codec == "libx264":
-        encoder.options = {"crf": f"{coarseness:.1f}", "preset": "faster"}
+        options = {"crf": f"{coarseness:.1f}", "preset": "faster"}
     else:
-        quantiser = str(int(coarseness))
-        encoder.options = {"qmin": quantiser, "qmax": quantiser}
-    packets = []
-    for index, luma in enumerate(frames):
-        frame = _as_frame(luma)
-        frame.pts = index
-        packets += encoder.encode(frame)
-    packets += encoder.encode(None)
-    decoder = av.CodecContext.create("h264" if codec == "libx264" else codec, "r")
-    assert isinstance(decoder, av.VideoCodecContext)
-    decoder.thread_count = 1
-    return [f.to_ndarray()[:HALF] for packet in [*packets, None] for f in decoder.decode(packet)]
+        options = dict.fromkeys(("qmin", "qmax"), str(int(coarseness)))
+    decoded = round_trip([grey_frame(luma) for luma in frames], codec, options, max_b_frames=b_frames)
+    return [frame.to_ndarray()[:HALF] for frame in decoded]

@@ -21,6 +21,13 @@ def is_validation(path: Path) -> bool:
     return zlib.crc32(path.name.encode()) % 8 == 0
 
 
+def save_examples(path: Path, examples: np.ndarray) -> None:
+    """Under another name first, so that a later run never goes on from half a file."""
+    with path.with_suffix(".part").open("wb") as file:
+        np.save(file, examples)
+    path.with_suffix(".part").replace(path)
+
+
 def shots(folder: Path, rng: np.random.Generator, *, validation: bool, each: int) -> Iterator[Shot]:
     """Yield `each` shots of limited-range luma per photograph, and more per video."""
     for path in sorted(folder.iterdir()):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,6 +11,8 @@ import cv2
 import numpy as np
 
 from training.cadence.scenes import Library, Pictures, Random
+from training.coding import grey_frame, round_trip
+from training.material import save_examples
 from vidinterp._media.fields.cells import TALLY_SHAPE, Cells, tally
 from vidinterp._media.graph import filtered
 
@@ -34,9 +35,7 @@ CODECS = {"": 0.17, "mpeg2video": 0.36, "libx264": 0.35, "mpeg4": 0.12}
 def write_examples(path: Path, library: Library, seed: list[int]) -> None:
     rng = np.random.default_rng(seed)
     examples = np.array([each for _ in range(SHOTS_PER_FILE) for each in _shot(library, rng)], EXAMPLE)
-    with path.with_suffix(".part").open("wb") as file:
-        np.save(file, examples)
-    path.with_suffix(".part").replace(path)
+    save_examples(path, examples)
 
 
 def _shot(library: Library, rng: Random) -> Iterator[tuple[np.ndarray, int, int]]:
@@ -100,8 +99,7 @@ def _through_tape(lumas: Pictures, rng: Random) -> Iterator[np.ndarray]:
 
 
 def _as_frame(luma: np.ndarray, index: int) -> av.VideoFrame:
-    grey = np.full((len(luma) // 2, luma.shape[1]), 128, np.uint8)
-    frame = av.VideoFrame.from_ndarray(np.vstack([np.rint(luma).clip(0, 255).astype(np.uint8), grey]), "yuv420p")
+    frame = grey_frame(np.rint(luma).clip(0, 255).astype(np.uint8))
     frame.pts = index
     return frame
 
@@ -116,19 +114,11 @@ def _deinterlaced(frames: list[av.VideoFrame], rng: Random) -> list[av.VideoFram
 def _compressed(frames: list[av.VideoFrame], rng: Random) -> list[av.VideoFrame]:
     if not (codec := str(rng.choice(list(CODECS), p=list(CODECS.values())))):
         return frames
-    encoder, decoder = av.CodecContext.create(codec, "w"), av.CodecContext.create(codec.replace("libx", "h"), "r")
-    assert isinstance(encoder, av.VideoCodecContext) and isinstance(decoder, av.VideoCodecContext)
-    encoder.width, encoder.height, encoder.pix_fmt = frames[0].width, frames[0].height, "yuv420p"
-    encoder.time_base, encoder.thread_count, decoder.thread_count = Fraction(1, 25), 1, 1
-    encoder.gop_size = int(rng.choice([1, 4, 12], p=[0.12, 0.23, 0.65]))
-    encoder.max_b_frames = int(rng.choice([0, 2])) if encoder.gop_size > 1 else 0
+    gop_size = int(rng.choice([1, 4, 12], p=[0.12, 0.23, 0.65]))
+    b_frames = int(rng.choice([0, 2])) if gop_size > 1 else 0
     options = {"flags": "+ildct+ilme"} if rng.random() < (0.6 if codec == "mpeg2video" else 0.15) else {}
     if codec == "libx264":
         options |= {"crf": f"{rng.triangular(12, 20, 36):.1f}", "preset": "veryfast"}
     else:
         options |= dict.fromkeys(("qmin", "qmax"), str(int(2 * 8 ** (rng.random() ** 1.5))))
-    encoder.options = options
-    for index, frame in enumerate(frames):
-        frame.pts, frame.time_base = index, encoder.time_base
-    packets = [packet for frame in [*frames, None] for packet in encoder.encode(frame)]
-    return [frame for packet in [*packets, None] for frame in decoder.decode(packet)]
+    return round_trip(frames, codec, options, gop_size=gop_size, max_b_frames=b_frames)

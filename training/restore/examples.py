@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from training.material import save_examples
 from training.restore.shots import COLUMNS, FRAMES, ROWS, Library
 from training.restore.spoil import Spoiled, spoil
 from vidinterp._kernels.canvas import as_canvas
@@ -43,9 +44,7 @@ def write_examples(path: Path, library: Library, seed: list[int], *, fields: boo
         reach = 0 if rng.random() < (0.02 if fields else 0.08) else pace
         for index in range(first, first + FRAMES_PER_SHOT):
             _measure(spoiled, index, reach, corner, frames, evidence, next(places), fields=fields)
-    with path.with_suffix(".part").open("wb") as file:
-        np.save(file, examples)
-    path.with_suffix(".part").replace(path)
+    save_examples(path, examples)
 
 
 def _measure(

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import functools
-from fractions import Fraction
 from typing import NamedTuple
 
 import av
 import cv2
 import numpy as np
 
+from training.coding import round_trip
 from training.restore.shots import Random, Shot
 from vidinterp._media.graph import filtered
 
@@ -149,23 +149,12 @@ def _compressed(frames: list[av.VideoFrame], rng: Random, *, fields: bool) -> li
     codec = rng.choice(
         ["mpeg2video", "libx264", "mpeg4"], p=[0.7, 0.22, 0.08] if layout == "yuv420p" else [0.8, 0.2, 0]
     )
-    encoder = av.CodecContext.create(str(codec), "w")
-    assert isinstance(encoder, av.VideoCodecContext)
-    encoder.width, encoder.height, encoder.pix_fmt = frames[0].width, frames[0].height, layout
-    encoder.time_base, encoder.thread_count = Fraction(1, 25), 1
-    encoder.gop_size = int(rng.choice([1, 3, 6, 12], p=[0.08, 0.07, 0.25, 0.6]))
-    encoder.max_b_frames = int(rng.choice([0, 2], p=[0.25, 0.75])) if encoder.gop_size > 1 else 0
+    gop_size = int(rng.choice([1, 3, 6, 12], p=[0.08, 0.07, 0.25, 0.6]))
+    b_frames = int(rng.choice([0, 2], p=[0.25, 0.75])) if gop_size > 1 else 0
     options = {"flags": "+ildct+ilme"} if fields else {}
     if codec == "libx264":
         options |= {"crf": f"{rng.triangular(13, 20, 32):.1f}", "preset": "veryfast"}
     else:
         quantiser = str(int(2.3 * 5.5 ** (rng.random() ** 1.7)))
         options |= {"qmin": quantiser, "qmax": quantiser}
-    encoder.options = options
-    for index, frame in enumerate(frames):
-        frame.pts = index
-    packets = [packet for frame in [*frames, None] for packet in encoder.encode(frame)]
-    decoder = av.CodecContext.create("h264" if codec == "libx264" else str(codec), "r")
-    assert isinstance(decoder, av.VideoCodecContext)
-    decoder.thread_count = 1
-    return [frame for packet in [*packets, None] for frame in decoder.decode(packet)]
+    return round_trip(frames, str(codec), options, gop_size=gop_size, max_b_frames=b_frames)
