@@ -198,7 +198,7 @@ def _programme_decisions(source: Source) -> list[Decision]:
 
 
 def _programmes_left_out(source: Source) -> list[str]:
-    others = [] if source.input.program else with_pictures(source.container, source.other_programmes)
+    others = source.passed_over
     numbers = ", ".join(str(each.number) for each in others)
     return [f"only the first programme is converted; --program picks from the others: {numbers}"] if others else []
 

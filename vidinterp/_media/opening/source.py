@@ -23,6 +23,7 @@ from vidinterp._media.opening.choice import (
     declared_size,
     main_video,
     streams_of,
+    with_pictures,
 )
 from vidinterp._media.opening.extents import ExtentReader
 from vidinterp._media.opening.input import Input
@@ -124,6 +125,11 @@ class Source:
     def other_programmes(self) -> list[Programme]:
         own = {*self.input.sequels, *([self.programme.number] if self.programme else [])}
         return [each for each in self.programmes if each.number not in own]
+
+    @property
+    def passed_over(self) -> list[Programme]:
+        """The other programmes with pictures, unless the user has chosen."""
+        return [] if self.input.program else with_pictures(self.container, self.other_programmes)
 
     @property
     def sounds(self) -> list[av.AudioStream]:

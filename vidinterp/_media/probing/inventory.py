@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import av
 
 from vidinterp._media.opening.camcorders import NARROW, WIDE, dv_date, dv_rate, dv_shape, is_dv_sound
-from vidinterp._media.opening.choice import declared_size, with_pictures
+from vidinterp._media.opening.choice import declared_size
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.listing import unknown_streams
 from vidinterp._media.opening.moves import MoveFinder
@@ -52,7 +52,13 @@ def _usual(counts: Counter[Any]) -> set[Any]:
 def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
     """The source knows every stream, however late it begins. A pipe is known only by its start."""
     source = Source.open(given)
-    given = source.input
+
+    def counted_again(**learned: Any) -> tuple[Inventory, MoveFinder]:
+        nonlocal source
+        source.close()
+        source, finder = Source.open(replace(source.input, **learned)), MoveFinder()
+        return _count(source, source.packets(), finder), finder
+
     try:
         is_fixed = given.title or not (source.format in MAY_CHANGE or source.video.codec_context.name == "dvvideo")
         if is_fixed:
@@ -61,31 +67,23 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
             return source, _count(source, islice(source.peek(), PIPE_PACKETS), MoveFinder())
         inventory = _count(source, source.packets(), finder := MoveFinder())
         if _has_late_streams(source, inventory):
-            source.close()
-            source = Source.open(given := replace(given, has_late_streams=True))
-            inventory = _count(source, source.packets(), finder := MoveFinder())
+            inventory, finder = counted_again(has_late_streams=True)
         if sequels := _sequels(source):
-            source.close()
-            source = Source.open(given := replace(given, sequels=sequels))
-            inventory = _count(source, source.packets(), finder := MoveFinder())
+            inventory, finder = counted_again(sequels=sequels)
         if source.format == "mpegts":
             moves, stragglers = finder.moves(source.streams, source.video)
-            given = replace(given, moves=moves, stragglers=stragglers)
             if moves:
-                source.close()
-                source = Source.open(given)
-                inventory = _count(source, source.packets(), MoveFinder())
+                inventory, _ = counted_again(moves=moves, stragglers=stragglers)
     except BaseException:
         source.close()
         raise
     source.close()
-    return Source.open(given), inventory
+    return Source.open(source.input), inventory
 
 
 def _sequels(source: Source) -> frozenset[int]:
     """Programmes whose video takes turns with the first one's, as where recordings of two channels were joined."""
-    others = with_pictures(source.container, source.other_programmes)
-    if source.input.program or not others:
+    if not (others := source.passed_over):
         return frozenset()
     with Source.open(replace(source.input, sequels=frozenset(each.number for each in others))) as every:
         finder, videos = MoveFinder(), {each.index: each for each in every.streams if each.type == "video"}
