@@ -17,8 +17,8 @@ from vidinterp._media.ticks import SECOND
 PERIOD = SECOND // 25
 
 
-def repaired(stated):
-    return [each.time for each in repair_times((Picture(None, time, 0, Fraction(1)) for time in stated), PERIOD)]
+def repaired(pts):
+    return [each.time for each in repair_times((Picture(None, time, 0, Fraction(1)) for time in pts), PERIOD)]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -27,17 +27,17 @@ def test_sound_times_are_kept_and_faulty_ones_are_repaired(seed):
     variable = np.cumsum(rng.integers(PERIOD // 4, 20 * PERIOD, 200)).tolist()
     assert repaired(variable) == variable
     true = [PERIOD * index for index in range(200)]
-    stated = list(true)
+    pts = list(true)
     for index in range(10, 190, 10):
-        stated[index] = rng.choice([None, true[index - 1], true[index - 5], true[index] + 50 * SECOND])
-    assert repaired(stated) == true
+        pts[index] = rng.choice([None, true[index - 1], true[index - 5], true[index] + 50 * SECOND])
+    assert repaired(pts) == true
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_any_times_come_out_rising_with_no_frame_lost(seed):
     rng = np.random.default_rng(seed)
-    stated = [None if rng.random() < 0.2 else int(time) for time in rng.integers(-SECOND, SECOND, 100)]
-    times = repaired(stated)
+    pts = [None if rng.random() < 0.2 else int(time) for time in rng.integers(-SECOND, SECOND, 100)]
+    times = repaired(pts)
     assert len(times) == 100 and all(early < late for early, late in pairwise(times))
 
 

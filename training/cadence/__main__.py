@@ -13,7 +13,7 @@ import torch
 from training.cadence.examples import write_examples
 from training.cadence.fit import fit
 from training.cadence.scenes import Library
-from vidinterp._media.fields.evidence import WEIGHTS
+from vidinterp._media.fields.pairing_costs import WEIGHTS
 from vidinterp._methods.shipped import shipped_path
 
 FILES, HELD_BACK, STEPS, SEED = 48, 2, 30_000, 3

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from vidinterp._media.fields.evidence import FORMAT_VERSION, OUTPUTS, inputs
+from vidinterp._media.fields.pairing_costs import FORMAT_VERSION, OUTPUTS, inputs
 
 WIDTHS, BATCH, PEAK_RATE, DECAY = (48, 48), 256, 3e-3, 0.1
 SPECKS, SPECK_SIZES = 64, (0.003, 0.1)  # of a batch; and their share of a frame

@@ -59,7 +59,7 @@ def _measure(
     fields: bool,
 ) -> None:
     """`pace` is the frames from one neighbour to the next, or 0 for none."""
-    own, flipped, window = frames[0], fields and (spoiled.first_row + index) % 2 == 1, {}
+    own, flipped, window = frames[0], fields and (spoiled.parity + index) % 2 == 1, {}
     for offset, frame in zip((0, *OFFSETS), frames, strict=True):
         if 0 <= index + pace * offset < FRAMES and (pace or not offset):
             luma, *chroma = (each[index + pace * offset] for each in spoiled.planes)

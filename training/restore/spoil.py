@@ -25,7 +25,7 @@ class Spoiled(NamedTuple):
     planes: Planes  # as decoded; fields have been through bwdif, a frame for each
     noiseless: np.ndarray  # the small luma without noise and codec
     steps: tuple[int, int]  # of chroma
-    first_row: int  # the true lines of the first frame
+    parity: int  # the true lines of the first frame
 
 
 def spoil(shot: Shot, rng: Random, *, fields: bool) -> Spoiled:
@@ -46,19 +46,18 @@ def spoil(shot: Shot, rng: Random, *, fields: bool) -> Spoiled:
     elif rng.random() < 0.05:
         clean[0] = _with_halos(clean[0], rng)
     noisy = [each + noise for each, noise in zip(clean, _noise(clean, kind, rng), strict=True)]
-    first_row = int(rng.integers(2))
+    parity = int(rng.integers(2))
     frames = [
-        _as_frame(planes, layout)
-        for planes in zip(*(_woven(p, first_row) if fields else p for p in noisy), strict=True)
+        _as_frame(planes, layout) for planes in zip(*(_woven(p, parity) if fields else p for p in noisy), strict=True)
     ]
     if rng.random() < (0.4 if kind == "tape" else 0.86):
         frames = _compressed(frames, rng, fields=fields)
     if fields:
         for index, frame in enumerate(frames):
             frame.pts = index
-        frames = list(filtered(frames, [("bwdif", {"mode": "send_field", "parity": "bff" if first_row else "tff"})]))
+        frames = list(filtered(frames, [("bwdif", {"mode": "send_field", "parity": "bff" if parity else "tff"})]))
     planes = [np.stack([_view(frame.planes[index]) for frame in frames]) for index in range(3)]
-    return Spoiled(truth, planes, clean[0], steps, first_row)
+    return Spoiled(truth, planes, clean[0], steps, parity)
 
 
 @functools.cache
@@ -125,9 +124,9 @@ def _noise(planes: Planes, kind: str, rng: Random) -> Planes:
     return noises
 
 
-def _woven(planes: np.ndarray, first_row: int) -> np.ndarray:
+def _woven(planes: np.ndarray, parity: int) -> np.ndarray:
     woven = planes[::2].copy()
-    woven[:, 1 - first_row :: 2] = planes[1::2, 1 - first_row :: 2]
+    woven[:, 1 - parity :: 2] = planes[1::2, 1 - parity :: 2]
     return woven
 
 

@@ -46,7 +46,7 @@ class Note(NamedTuple):
     time: int
     duration: int
     pixel_aspect: Fraction
-    first_row: int
+    parity: int
     outputs: tuple[Output, ...] | None
 
 

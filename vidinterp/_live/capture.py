@@ -117,12 +117,12 @@ class Capture(threading.Thread):
                     yield packet
                     asked = time.monotonic()
 
-        now, last_stated, last_arrived = 0, None, None
+        now, last_pts, last_arrived = 0, None, None
         for picture in decode(self._source.video, packets(), self._reading.new_log()):
             if last_arrived is not None:
                 passed = max(1, round((self._arrived - last_arrived) * SECOND))
-                step = 0 if picture.stated is None or last_stated is None else picture.stated - last_stated
+                step = 0 if picture.pts is None or last_pts is None else picture.pts - last_pts
                 now += step if 0 < step < passed + CLOCK_JUMP else passed
             picture.time, picture.duration = now, picture.duration or self._reading.period
-            last_stated, last_arrived = picture.stated, self._arrived
+            last_pts, last_arrived = picture.pts, self._arrived
             yield picture

@@ -148,6 +148,6 @@ def _track_bytes(plan: Plan, outline: Outline, channels: dict[int, int]) -> floa
         BITS_A_CHANNEL / 8 * min(channels[track.stream], 5) * outline.length / SECOND
         if track.encoder in LOSSY_ENCODERS
         else outline.sizes[track.stream]
-        for track in plan.along.tracks
+        for track in plan.track_plan.tracks
         if track.action in ("copy", "convert") and not track.file
     )

@@ -43,14 +43,14 @@ class Output(NamedTuple):
 @dataclass
 class Picture:
     frame: av.VideoFrame
-    stated: int | None  # the time that the file gives, if any
+    pts: int | None  # in ticks, if the file gives one
     duration: int
     pixel_aspect: Fraction  # the codec's own
     time: int = 0
     is_film: bool = False  # whole frames under soft telecine
     flagged: bool = False  # as interlaced, by the file
     cadence: str = "progressive"
-    first_row: int = 0  # of the field that comes first
+    parity: int = 0  # of the field that comes first: 0 for the top one, 1 for the bottom one
     outputs: tuple[Output, ...] | None = None  # the whole pictures that begin in it; None leaves it as it is
     true_row: int | None = None  # of a frame made from one field: the first row, as stored, that is that field's
     format: tuple[int, int, str] = (0, 0, "")  # width, height and pixel format, which PyAV is slow to give

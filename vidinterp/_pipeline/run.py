@@ -100,7 +100,7 @@ class Run:
 
 @contextlib.contextmanager
 def output_writer(path: Path | None, plan: Plan, source: Source, log: ReadLog) -> Iterator[Writer | Y4mWriter]:
-    writer = open_writer(path, plan.container, plan.encoding, Carriers(source, plan.along, plan.reading, log))
+    writer = open_writer(path, plan.container, plan.encoding, Carriers(source, plan.track_plan, plan.reading, log))
     try:
         yield writer
     except BaseException:

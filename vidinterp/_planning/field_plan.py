@@ -26,20 +26,20 @@ WORDS = {
 
 def plan_fields(found: Survey, mode: str) -> tuple[FieldPlan, Decision]:
     kinds, flagged = _sampled_kinds(found), found.flagged_orders.total()
-    rows = Counter(verdict.first_row for verdict in found.verdicts if verdict.first_row is not None)
+    rows = Counter(verdict.parity for verdict in found.verdicts if verdict.parity is not None)
     rows = rows or Counter({int(order == "bff"): count for order, count in found.flagged_orders.items()})
-    first_row = max(rows, key=rows.__getitem__, default=0)
+    parity = max(rows, key=rows.__getitem__, default=0)
     usual = FORCED.get(mode) or max(
         kinds, key=kinds.__getitem__, default=VIDEO if 2 * flagged > len(found.verdicts) else WHOLE
     )
     choice = "one frame per pair of fields" if mode == "frame" else WORDS[usual]
     if usual != WHOLE:
-        choice += ", bff" if first_row else ", tff"
+        choice += ", bff" if parity else ", tff"
     why = "--deinterlace"
     if mode == "auto":
         looks = ", ".join(f"{count} {kind}" for kind, count in Counter(v.kind for v in found.verdicts).most_common())
         why = f"samples of the pictures: {looks}; {flagged} flagged interlaced; each stretch is judged as it comes"
-    return FieldPlan(mode, usual, first_row), Decision("fields", choice, why)
+    return FieldPlan(mode, usual, parity), Decision("fields", choice, why)
 
 
 def _sampled_kinds(found: Survey) -> Counter[str]:

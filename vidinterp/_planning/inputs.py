@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vidinterp._errors import OptionError, VidinterpError
-from vidinterp._media.discs.disc import Disc, Listed
+from vidinterp._media.discs.disc import Disc, DiscTitle
 from vidinterp._media.discs.files import find_disc
 from vidinterp._media.discs.loose_vobs import notes_beside, title_parts
 from vidinterp._media.discs.packs import refuse_encrypted
@@ -50,12 +50,12 @@ def files_of(paths: tuple[Path, ...], options: Options) -> Located:
     return Located(_with_choices(replace(given, notes=notes), stem, options), stem)
 
 
-def title_stem(disc: Disc, title: Listed | None) -> str:
+def title_stem(disc: Disc, title: DiscTitle | None) -> str:
     stem = disc.place.stem if disc.place.is_file() else disc.place.name or "disc"
     return f"{stem}.title{title.number:02d}" if title else stem
 
 
-def title_of(disc: Disc, title: Listed, options: Options) -> Located:
+def title_of(disc: Disc, title: DiscTitle, options: Options) -> Located:
     given, warnings = disc.input_of(title)
     why = "--title" if options.title else "the longest; --title picks another"
     listing = [

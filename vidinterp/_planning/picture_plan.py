@@ -16,7 +16,7 @@ from vidinterp._media.opening.camcorders import NARROW, WIDE
 from vidinterp._media.picture import Picture, Siting, layout_of, planes_of
 from vidinterp._media.probing.bars import find_bars
 from vidinterp._media.probing.survey import Survey
-from vidinterp._media.tracks.canvas import View
+from vidinterp._media.tracks.subpictures import View
 from vidinterp._media.writing.codecs import Codec, sample_format
 from vidinterp._methods.method import Field, Method, Window, WindowFrame
 from vidinterp._options import Options

@@ -18,7 +18,7 @@ from vidinterp._media.probing.inventory import open_with_inventory
 from vidinterp._media.probing.survey import Survey, survey
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.ticks import SECOND, clock_time, to_ticks
-from vidinterp._media.tracks.carriers import Along
+from vidinterp._media.tracks.carriers import TrackPlan
 from vidinterp._media.tracks.routes import KEEP_SOURCE, USE_MKV, Track, codec_name, losses, plan_tracks
 from vidinterp._media.tracks.sidecars import Sidecar
 from vidinterp._media.writing import codecs
@@ -46,7 +46,7 @@ class Plan:
     reading: Reading
     picture: PicturePlan
     encoding: Encoding
-    along: Along
+    track_plan: TrackPlan
     seconds: float | None  # a hint for progress
     decisions: tuple[Decision, ...]
     warnings: tuple[str, ...]
@@ -175,7 +175,7 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         reading,
         picture,
         encoding,
-        Along(tracks, picture.view, date),
+        TrackPlan(tracks, picture.view, date),
         seconds,
         decisions,
         tuple(warnings),
@@ -187,7 +187,7 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
 def _programme_decisions(source: Source) -> list[Decision]:
     offered = with_pictures(source.container, source.programmes)
     why = "chosen: --program" if source.input.program else "chosen: the first with video; --program picks another"
-    reasons = dict.fromkeys(source.input.sequels, "it continues the chosen one")
+    reasons = dict.fromkeys(source.input.continuations, "it continues the chosen one")
     listed = [
         Decision(
             f"programme {each.number}", each.name, why if each == source.programme else reasons.get(each.number, "")

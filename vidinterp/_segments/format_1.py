@@ -51,6 +51,6 @@ def wrong_segments(plan: Plan, stored: State) -> list[int]:
 
 def _was_treated_so(picture: Picture, if_plain: str, if_flagged: str, order: str) -> bool:
     treatment = "off" if picture.is_film else if_flagged if picture.flagged else if_plain
-    if picture.cadence == VIDEO and order != "auto" and picture.first_row != (order == "bff"):
+    if picture.cadence == VIDEO and order != "auto" and picture.parity != (order == "bff"):
         return False
     return picture.cadence in SUITS.get(treatment, ())

@@ -13,7 +13,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from vidinterp._media.fields.evidence import WEIGHTS as CADENCE_WEIGHTS
+from vidinterp._media.fields.pairing_costs import WEIGHTS as CADENCE_WEIGHTS
 from vidinterp._media.opening.choice import with_pictures
 from vidinterp._media.opening.extents import ExtentReader
 from vidinterp._media.opening.source import Source
@@ -43,7 +43,7 @@ def input_hashes(source: Source) -> list[str]:
         with ExtentReader(given.extents) as file:
             return [hashlib.file_digest(file, "sha256").hexdigest()]
     has_choice = len(with_pictures(source.container, source.programmes)) > 1
-    numbers = [source.programme.number, *sorted(given.sequels)] if has_choice and source.programme else []
+    numbers = [source.programme.number, *sorted(given.continuations)] if has_choice and source.programme else []
     return [*map(_content_hash, given.paths), *(f"programme {number}" for number in numbers)]
 
 
@@ -54,7 +54,7 @@ def identity(plan: Plan, inputs: list[str]) -> Identity:
     values = {
         "input": inputs,
         "time": [reading.origin, reading.cuts_start, reading.end, reading.period],
-        "fields": [fields.mode, fields.usual, fields.first_row, str(fields.fastest)],
+        "fields": [fields.mode, fields.usual, fields.parity, str(fields.fastest)],
         "source": [picture.siting, picture.orientation, picture.crop, str(picture.codec_shape)],
         "method": [method.name, method.settings, scaling.strength],
         "picture": [scaling.picture, layout.width, layout.height, layout.pixel_format, str(encoding.pixel_aspect)],

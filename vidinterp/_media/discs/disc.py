@@ -26,7 +26,7 @@ USUAL_BYTES = 700_000  # a second, to guess a length where no IFO gives it
 
 
 @dataclass(frozen=True)
-class Listed:
+class DiscTitle:
     number: int
     title_set: int
     cells: tuple[Cell, ...]
@@ -76,7 +76,7 @@ class Disc:
                 continue
         return None
 
-    def _list(self) -> Iterator[Listed]:
+    def _list(self) -> Iterator[DiscTitle]:
         sets = {}
         for number, vobs in self._vobs.items():
             size = sum(each.size for each in vobs)
@@ -86,7 +86,7 @@ class Disc:
                     " without chapters or languages; copy the disc again if you can"
                 )
                 whole = Cell(0, -(-size // SECTOR) - 1, size * SECOND // USUAL_BYTES, False, (0, 0), None)
-                titles = [Listed(0, number, (whole,), Notes(), has_tables=False)]
+                titles = [DiscTitle(0, number, (whole,), Notes(), has_tables=False)]
             sets[number] = titles
         stored = [(number, index + 1) for number, titles in sets.items() for index in range(len(titles))]
         order = self._tables(FOLDER, ifo.titles_in)
@@ -101,7 +101,7 @@ class Disc:
             if place in stored and (title := sets[place[0]][place[1] - 1]).cells:
                 yield replace(title, number=number)
 
-    def choose(self, number: int | None) -> Listed:
+    def choose(self, number: int | None) -> DiscTitle:
         if number is None:
             return max(self.titles, key=lambda title: title.length)
         if not (found := [title for title in self.titles if title.number == number]):
@@ -128,7 +128,7 @@ class Disc:
         shortest = min(STUB, STUB_SHARE * max((title.length for title in kept), default=0))
         return reasons | {title.number: "a stub of a few seconds" for title in kept if title.length < shortest}
 
-    def input_of(self, title: Listed) -> tuple[Input, list[str]]:
+    def input_of(self, title: DiscTitle) -> tuple[Input, list[str]]:
         """With warnings."""
         vobs, extents, wanted = self._vobs[title.title_set], list[Extent](), 0
         with ExtentReader(vobs) as file:
@@ -145,7 +145,7 @@ class Disc:
         return Input(paths, self.place, chosen, notes=title.notes, has_late_streams=not title.has_tables), warnings
 
 
-def _titles(data: bytes, number: int, size: int) -> list[Listed]:
+def _titles(data: bytes, number: int, size: int) -> list[DiscTitle]:
     """Of one title set, whose VOBs have `size` bytes. A title may run through several chains."""
     tables, titles = TitleSet(data), []
     for chapters in tables.chapters():
@@ -160,7 +160,7 @@ def _titles(data: bytes, number: int, size: int) -> list[Listed]:
         times = [start for start, is_mark in zip(starts, marks, strict=True) if is_mark]
         notes = tables.notes(tables.chain(chapters[0][0])) if chapters else Notes()
         notes = replace(notes, shape=tables.shape, chapters=tuple(pairwise([*times, end])) if len(times) > 1 else ())
-        titles.append(Listed(0, number, tuple(cells), notes))
+        titles.append(DiscTitle(0, number, tuple(cells), notes))
     if not any(cell.first * SECTOR < size for title in titles for cell in title.cells):
         raise BadIfo
     return titles

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import NamedTuple
 
-from vidinterp._media.fields.evidence import ALL_NEW, Evidence
+from vidinterp._media.fields.pairing_costs import ALL_NEW, Evidence
 
 WHOLE, VIDEO, TELECINE, SHIFTED = "progressive", "interlaced", "telecine", "shifted"
 REPEATED = "repeated"  # looked for only when telecine is forced: whole frames never lose one unasked
@@ -30,7 +30,7 @@ NEVER = 1e9
 
 class Step(NamedTuple):
     kind: str
-    first_row: int  # of the field that comes first
+    parity: int  # of the field that comes first
     new_first: bool
     new_second: bool
     follows: int  # the step before it in the cycle
@@ -64,13 +64,13 @@ class _Path:
 
 
 class Tracker:
-    def __init__(self, kinds: Collection[str], likeliest: str | None = None, first_row: int | None = None) -> None:
+    def __init__(self, kinds: Collection[str], likeliest: str | None = None, parity: int | None = None) -> None:
         """The path keeps to `kinds`. Until the pictures say otherwise it is `likeliest`, in that field order."""
         self._steps = [index for index, step in enumerate(STEPS) if step.kind in kinds]
         self._totals, self._paths = [NEVER] * len(STEPS), list[_Path | None]([None] * len(STEPS))
         for index in self._steps:
             step = STEPS[index]
-            other_order = step.kind != WHOLE and first_row not in (None, step.first_row)
+            other_order = step.kind != WHOLE and parity not in (None, step.parity)
             self._totals[index] = NEW_CADENCE / 2 * (likeliest not in (None, step.kind)) + 0.5 * other_order
         self._drift = 0 if likeliest is None else DRIFT
         self.best = min(self._steps, key=self._totals.__getitem__)
@@ -90,11 +90,11 @@ class Tracker:
             kind, row, new_first, new_second, follows = STEPS[index]
             own, same_kind = evidence[row], kind == in_force.kind
             total = old[follows] - origin + own[4 * STEPS[follows].new_second + 2 * new_first + new_second]
-            change = ease * (NEW_PHASE if row == in_force.first_row else NEW_ORDER) if same_kind else price
-            change += flip if row != in_force.first_row and new_second else 0
+            change = ease * (NEW_PHASE if row == in_force.parity else NEW_ORDER) if same_kind else price
+            change += flip if row != in_force.parity and new_second else 0
             if total > change or not ease:
                 if in_force.new_second and not new_second:  # only the last frame has an order
-                    own = evidence[in_force.first_row]
+                    own = evidence[in_force.parity]
                 joined, apart = (own[4 * in_force.new_second + 2 * bit + new_second] for bit in (0, 1))
                 if change + min(joined, apart) < total - 1e-6 or not ease:
                     total, follows = change + min(joined, apart) + (0 if same_kind or ease else price + 1), best

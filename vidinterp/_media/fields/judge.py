@@ -10,8 +10,8 @@ from typing import NamedTuple
 from vidinterp._kernels.canvas import Plane
 from vidinterp._media.fields.cadence import REPEATED, STEPS, TELECINE, VIDEO, WHOLE, Tracker
 from vidinterp._media.fields.cells import Cells
-from vidinterp._media.fields.evidence import compare
-from vidinterp._media.fields.measure import SMALLEST_SIDE, Seen, measure
+from vidinterp._media.fields.measure import SMALLEST_SIDE, MeasuredFrame, measure
+from vidinterp._media.fields.pairing_costs import compare
 from vidinterp._media.fields.timetable import RATES, FieldPlan, Timetable
 from vidinterp._media.lookahead import Lookahead
 from vidinterp._media.picture import Picture
@@ -25,7 +25,7 @@ SURE = 2.5  # the lead that makes a sample's verdict
 
 class Verdict(NamedTuple):
     kind: str  # or unclear
-    first_row: int | None = None
+    parity: int | None = None
 
 
 def kinds_for(mode: str, period: int) -> set[str]:
@@ -44,7 +44,7 @@ def verdict_on(lumas: Sequence[Plane]) -> Verdict:
     step = STEPS[tracker.best]
     if tracker.margin() < min(SURE, len(lumas) / 4):
         return Verdict("unclear")
-    return Verdict(step.kind, None if step.kind == WHOLE else step.first_row)
+    return Verdict(step.kind, None if step.kind == WHOLE else step.parity)
 
 
 def label(
@@ -64,12 +64,12 @@ def label(
         yield seen.picture
 
 
-def _decide(pictures: Iterable[Picture], plan: FieldPlan, period: int, *, live: bool) -> Iterator[Seen]:
-    tracker, waiting = Tracker(kinds_for(plan.mode, period), plan.usual, plan.first_row), deque[Seen]()
+def _decide(pictures: Iterable[Picture], plan: FieldPlan, period: int, *, live: bool) -> Iterator[MeasuredFrame]:
+    tracker, waiting = Tracker(kinds_for(plan.mode, period), plan.usual, plan.parity), deque[MeasuredFrame]()
     ahead, batch = (0, 1) if live else (LOOKAHEAD, BATCH)
     price = FORCED_PRICE if plan.mode == "telecine" else 1
 
-    def settle(keep: int) -> Iterator[Seen]:
+    def settle(keep: int) -> Iterator[MeasuredFrame]:
         for seen, choice in zip(waiting, tracker.latest(len(waiting)), strict=True):
             seen.choice = choice
         while len(waiting) > keep:

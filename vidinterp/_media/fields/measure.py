@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from vidinterp._media.fields.cadence import Choice
 from vidinterp._media.fields.cells import Cells
-from vidinterp._media.fields.evidence import NONE, WHOLE_FRAMES, Evidence, compare
+from vidinterp._media.fields.pairing_costs import NONE, WHOLE_FRAMES, Evidence, compare
 from vidinterp._media.picture import Picture, luma_of
 
 SMALLEST_SIDE = 16
@@ -21,7 +21,7 @@ UNDECIDED = Choice(0, True)
 
 
 @dataclass(slots=True)
-class Seen:
+class MeasuredFrame:
     picture: Picture
     cells: Cells | None = None  # None if it is known to be whole
     earlier: Cells | None = None  # the frame before's, if the two were compared
@@ -30,12 +30,12 @@ class Seen:
     choice: Choice = UNDECIDED
 
 
-def measure(pictures: Iterable[Picture], seems_whole: Callable[[], bool]) -> Iterator[Seen]:
+def measure(pictures: Iterable[Picture], seems_whole: Callable[[], bool]) -> Iterator[MeasuredFrame]:
     """`seems_whole` is the verdict on what was yielded so far."""
-    last: Seen | None = None
+    last: MeasuredFrame | None = None
     held, calm = deque[Picture](), 0
 
-    def all_held() -> Iterator[Seen]:
+    def all_held() -> Iterator[MeasuredFrame]:
         nonlocal last
         while held:
             yield (last := _measured(held.popleft(), last))
@@ -49,7 +49,7 @@ def measure(pictures: Iterable[Picture], seems_whole: Callable[[], bool]) -> Ite
         if calm >= CALM and is_plain and ((calm - CALM + 1) % SPOT or not _is_doubtful(_spot_check(held[-2], picture))):
             calm += 1
             if len(held) > HELD:
-                yield (last := Seen(held.popleft()))
+                yield (last := MeasuredFrame(held.popleft()))
         else:
             yield from all_held()
             is_calm = calm < CALM and is_plain and seems_whole() and last and not _is_doubtful(last.evidence)
@@ -73,8 +73,8 @@ def _is_doubtful(evidence: Evidence) -> bool:
     return evidence[0][WHOLE_FRAMES] >= LEAST_DOUBT
 
 
-def _measured(picture: Picture, last: Seen | None) -> Seen:
-    seen = Seen(picture, None if _is_known(picture) else _cells_of(picture))
+def _measured(picture: Picture, last: MeasuredFrame | None) -> MeasuredFrame:
+    seen = MeasuredFrame(picture, None if _is_known(picture) else _cells_of(picture))
     if last and (seen.cells is None or _is_known(last.picture) or picture.format != last.picture.format):
         seen.ease = 0
     elif last and seen.cells is not None:

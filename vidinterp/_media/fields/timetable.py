@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from vidinterp._media.fields.cadence import REPEATED, SHIFTED, STEPS, TELECINE, VIDEO, WHOLE
 from vidinterp._media.fields.cells import is_combed
-from vidinterp._media.fields.evidence import MOST, Evidence
-from vidinterp._media.fields.measure import Seen
+from vidinterp._media.fields.measure import MeasuredFrame
+from vidinterp._media.fields.pairing_costs import MOST, Evidence
 from vidinterp._media.picture import Fields, Output, Picture
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import MILLISECOND
@@ -21,7 +21,7 @@ FILM_SLACK = 2.55  # fields by which a film frame may be off its own time, to st
 class FieldPlan:
     mode: str  # as --deinterlace
     usual: str = WHOLE  # what the samples showed most, or else the flags
-    first_row: int = 0
+    parity: int = 0
     fastest: Fraction | None = None  # in an output with one rate: that rate, as a share of the source's
 
     @property
@@ -38,7 +38,7 @@ def _holds_two_pictures(evidence: Evidence) -> bool:
     return min(cost for costs in evidence for cost in costs[::2]) > MOST / 2
 
 
-def _combs(with_top: Seen, with_bottom: Seen, later: Seen) -> bool:
+def _combs(with_top: MeasuredFrame, with_bottom: MeasuredFrame, later: MeasuredFrame) -> bool:
     cells = with_top.cells, with_bottom.cells, later.earlier, later.cells
     return None not in cells and is_combed(*filter(None, cells))
 
@@ -50,12 +50,12 @@ class Timetable:
         self._plan, self._period, self._log = plan, period, log
         self._rates = {kind: 1 if plan.mode == "frame" else float(rate) for kind, rate in RATES.items()}
         self._fastest = float(plan.fastest or 2)
-        self._before: Seen | None = None
+        self._before: MeasuredFrame | None = None
         self._last: int | None = None  # the last output's time
         self._is_late = False
         self._due: int | None = None  # the next film frame's
 
-    def label(self, seen: Seen, following: Seen | None, *, is_last: bool) -> None:
+    def label(self, seen: MeasuredFrame, following: MeasuredFrame | None, *, is_last: bool) -> None:
         picture, step, before = seen.picture, STEPS[seen.choice.step], self._before
         self._before, step = seen, step._replace(kind=TELECINE) if step.kind == REPEATED else step
         self._log.cadence(TELECINE if picture.is_film else step.kind, picture.time, picture.duration)
@@ -73,9 +73,9 @@ class Timetable:
         for fields, time in found:
             if output := self._timed(fields, step.kind, time, picture, half, is_last and time == found[-1][1]):
                 outputs.append(output)
-        picture.cadence, picture.first_row, picture.outputs = step.kind, step.first_row, tuple(outputs)
+        picture.cadence, picture.parity, picture.outputs = step.kind, step.parity, tuple(outputs)
 
-    def _fields(self, seen: Seen, partner: Seen | None, following: Seen | None) -> Fields:
+    def _fields(self, seen: MeasuredFrame, partner: MeasuredFrame | None, following: MeasuredFrame | None) -> Fields:
         """For the picture that begins in the first field, if `partner` is `seen`, or else in the second."""
         step = STEPS[seen.choice.step]
         if partner is seen:
@@ -92,8 +92,8 @@ class Timetable:
         later = STEPS[partner.choice.step]
         if not later.new_second:
             return Fields.SECOND if _combs(partner, partner, partner) else Fields.NEXT
-        top, bottom = (seen, partner) if step.first_row else (partner, seen)
-        return Fields.SECOND if later.first_row != step.first_row or _combs(top, bottom, partner) else Fields.WOVEN
+        top, bottom = (seen, partner) if step.parity else (partner, seen)
+        return Fields.SECOND if later.parity != step.parity or _combs(top, bottom, partner) else Fields.WOVEN
 
     def _timed(self, fields: Fields, kind: str, time: int, picture: Picture, half: int, ends: bool) -> Output | None:
         end, rate = picture.time + picture.duration, self._rates[kind]

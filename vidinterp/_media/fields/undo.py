@@ -35,14 +35,14 @@ def undo_fields(pictures: Iterable[Picture]) -> Iterator[Picture]:
                 frame = following.frame if how == Fields.NEXT else _woven(picture, following)
             elif how != Fields.STORED:
                 fields, second = fields or bwdif(before, picture, following), how != Fields.FIRST
-                frame, true_row = fields[second], (picture.first_row + second) % 2
+                frame, true_row = fields[second], (picture.parity + second) % 2
             yield replace(picture, frame=frame, time=time, duration=duration, true_row=true_row)
         before = picture
 
 
 def _woven(picture: Picture, following: Picture) -> av.VideoFrame:
     """The frame's second field and the next frame's first."""
-    like, row = picture.frame, picture.first_row
+    like, row = picture.frame, picture.parity
     frame, layout = av.VideoFrame(like.width, like.height, like.format.name), layout_of(like, (True, True))
     frame.colorspace, frame.color_range = like.colorspace, like.color_range
     for plane, own, later in zip(*(planes_of(each, layout) for each in (frame, like, following.frame)), strict=True):
@@ -62,10 +62,10 @@ class _Bwdif:
         """A frame for each field."""
 
         def if_alike(other: Picture | None) -> Picture | None:
-            return other if other and (other.format, other.first_row) == (picture.format, picture.first_row) else None
+            return other if other and (other.format, other.parity) == (picture.format, picture.parity) else None
 
         if self._held is not picture:
-            options = {"mode": "send_field", "parity": "bff" if picture.first_row else "tff", "deint": "all"}
+            options = {"mode": "send_field", "parity": "bff" if picture.parity else "tff", "deint": "all"}
             self._graph = build(picture.frame, [("bwdif", options)])
             for each in filter(None, (if_alike(before), picture)):
                 self._push(each)

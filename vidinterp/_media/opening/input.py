@@ -50,7 +50,7 @@ class Input:
     place: Path | None = None  # what the user knows it as, if not as its first file: an output is named after this
     title: Title | None = None
     program: int | None = None
-    sequels: frozenset[int] = frozenset()  # programmes that continue the chosen one
+    continuations: frozenset[int] = frozenset()  # programmes that continue the chosen one
     notes: Notes = field(default_factory=Notes)
     sidecars: tuple[Path, ...] = ()  # subtitle files
     has_late_streams: bool = False  # found only by reading it all

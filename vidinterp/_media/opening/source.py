@@ -123,7 +123,7 @@ class Source:
 
     @property
     def other_programmes(self) -> list[Programme]:
-        own = {*self.input.sequels, *([self.programme.number] if self.programme else [])}
+        own = {*self.input.continuations, *([self.programme.number] if self.programme else [])}
         return [each for each in self.programmes if each.number not in own]
 
     @property

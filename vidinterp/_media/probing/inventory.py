@@ -68,8 +68,8 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
         inventory = _count(source, source.packets(), finder := MoveFinder())
         if _has_late_streams(source, inventory):
             inventory, finder = counted_again(has_late_streams=True)
-        if sequels := _sequels(source):
-            inventory, finder = counted_again(sequels=sequels)
+        if continuations := _continuations(source):
+            inventory, finder = counted_again(continuations=continuations)
         if source.format == "mpegts":
             moves, stragglers = finder.moves(source.streams, source.video)
             if moves:
@@ -81,11 +81,11 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
     return Source.open(source.input), inventory
 
 
-def _sequels(source: Source) -> frozenset[int]:
+def _continuations(source: Source) -> frozenset[int]:
     """Programmes whose video takes turns with the first one's, as where recordings of two channels were joined."""
     if not (others := source.passed_over):
         return frozenset()
-    with Source.open(replace(source.input, sequels=frozenset(each.number for each in others))) as every:
+    with Source.open(replace(source.input, continuations=frozenset(each.number for each in others))) as every:
         finder, videos = MoveFinder(), {each.index: each for each in every.streams if each.type == "video"}
         for packet in every.packets():
             if packet.stream_index in videos:

@@ -79,7 +79,7 @@ class Survey:
             codec_aspect=first.pixel_aspect,
             primaries=int(frame.color_primaries),
             transfer=int(frame.color_trc),
-            first_time=first.stated or 0,
+            first_time=first.pts or 0,
             declared_rates=[rate for rate in map(fraction, (video.guessed_rate, video.average_rate)) if rate],
             pixel_format=stored.name,
             has_alpha=(
@@ -112,7 +112,7 @@ class Survey:
         if layout.shapes[0] == self.layout.shapes[0]:
             self.lumas += [lumas[0].copy(), lumas[-1].copy()]
         # Over two frames, so that soft telecine's long and short ones even out.
-        times = sorted(picture.stated for picture in burst if picture.stated is not None)
+        times = sorted(picture.pts for picture in burst if picture.pts is not None)
         if len(times) == len(burst):
             self.intervals += [
                 (late - early) / 2 for early, late in zip(times, times[2:], strict=False) if late > early
@@ -190,8 +190,8 @@ def _add_new_burst(found: Survey, pictures: Iterator[Picture], seen: set[int | N
     for _ in range(BURSTS):
         if not (burst := list(islice(pictures, BURST))):
             return
-        if burst[0].stated is None or burst[0].stated not in seen:
-            seen.add(burst[0].stated)
+        if burst[0].pts is None or burst[0].pts not in seen:
+            seen.add(burst[0].pts)
             found.add(burst)
             return
 
@@ -202,7 +202,7 @@ def _from_start(source: Source, packets: Iterable[av.Packet[Any]], bursts: int, 
         if burst := list(islice(pictures, BURST + gap))[:BURST]:
             if not found:
                 found = Survey.begin(source, burst[0])
-                near = [each.stated for each in burst if each.stated is not None]
+                near = [each.pts for each in burst if each.pts is not None]
                 found.first_time = min((time for time in near if abs(time - near[0]) < SECOND // 4), default=0)
             found.add(burst)
     if not found:

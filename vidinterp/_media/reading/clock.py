@@ -27,8 +27,8 @@ def repair_times(pictures: Iterable[Picture], period: int) -> Iterator[Picture]:
         elif previous:
             picture.time = previous.time + max(least_step, _step_towards(previous, later, period))
         else:
-            distance = next((n for n, each in enumerate(later, 1) if each.stated is not None), None)
-            picture.time = max(0, (later[distance - 1].stated or 0) - distance * period) if distance else 0
+            distance = next((n for n, each in enumerate(later, 1) if each.pts is not None), None)
+            picture.time = max(0, (later[distance - 1].pts or 0) - distance * period) if distance else 0
         if previous:
             previous.duration = picture.time - previous.time
             yield previous
@@ -39,28 +39,28 @@ def repair_times(pictures: Iterable[Picture], period: int) -> Iterator[Picture]:
 
 
 def _claim_time(picture: Picture, later: list[Picture], floor: int | None) -> int | None:
-    own = picture.stated
+    own = picture.pts
     if own is None or (floor is not None and own < floor):
         return None
-    rivals = [each for each in later if each.stated is not None and (floor is None or each.stated >= floor)]
-    earlier = [each for each in rivals if (each.stated or 0) < own]
+    rivals = [each for each in later if each.pts is not None and (floor is None or each.pts >= floor)]
+    earlier = [each for each in rivals if (each.pts or 0) < own]
     if len(earlier) >= LOOKAHEAD - 1:
         return None  # it leapt ahead alone
     if floor is None:  # with nothing before, a time far back is the other frame's fault
-        earlier = [each for each in earlier if own - (each.stated or 0) < SECOND // 4]
+        earlier = [each for each in earlier if own - (each.pts or 0) < SECOND // 4]
     if earlier:  # stored in decoding order, as AVI does
-        first = min(earlier, key=lambda each: each.stated or 0)
-        own, first.stated = first.stated, own
+        first = min(earlier, key=lambda each: each.pts or 0)
+        own, first.pts = first.pts, own
     return own
 
 
 def _step_towards(previous: Picture, later: list[Picture], period: int) -> int:
     usual = previous.duration or period
     for steps, each in enumerate(later, 2):
-        if each.stated is not None and each.stated > previous.time:
-            return min((each.stated - previous.time) // steps, 2 * usual)
+        if each.pts is not None and each.pts > previous.time:
+            return min((each.pts - previous.time) // steps, 2 * usual)
     # Every coming time is behind: hurry, so that the source's clock catches up and sound stays in step.
-    return usual // 2 if any(each.stated is not None for each in later[-1:]) else usual
+    return usual // 2 if any(each.pts is not None for each in later[-1:]) else usual
 
 
 def even_out_film(pictures: Iterable[Picture]) -> Iterator[Picture]:

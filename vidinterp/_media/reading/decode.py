@@ -38,6 +38,6 @@ def decode(video: av.VideoStream, packets: Iterable[av.Packet[Any]], log: ReadLo
                 pixel_aspect = fraction(decoder.sample_aspect_ratio) or Fraction(1)
                 refuse_oversize("a frame of the input", *size, "shrink it with another tool")
             stamp = frame.dts if frame.pts is None else frame.pts
-            stated = None if stamp is None else to_ticks(stamp, time_base)
+            pts = None if stamp is None else to_ticks(stamp, time_base)
             frame, duration = planar(frame), to_ticks(max(frame.duration or 0, 0), time_base)
-            yield Picture(frame, stated, duration, pixel_aspect, format=(*size, frame.format.name))
+            yield Picture(frame, pts, duration, pixel_aspect, format=(*size, frame.format.name))

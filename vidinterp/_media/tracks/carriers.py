@@ -20,16 +20,16 @@ from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.ticks import from_ticks, to_ticks
 from vidinterp._media.tracks import metadata
-from vidinterp._media.tracks.canvas import View
 from vidinterp._media.tracks.captions import CaptionTrack
 from vidinterp._media.tracks.ledger import Ledger
 from vidinterp._media.tracks.routes import COVER_TYPES, Track, codec_name
 from vidinterp._media.tracks.sidecars import Sidecar
 from vidinterp._media.tracks.sound import SoundConversion, SoundCopy
+from vidinterp._media.tracks.subpictures import View
 from vidinterp._media.tracks.subtitles import SubtitleTrack
 
 
-class Along(NamedTuple):
+class TrackPlan(NamedTuple):
     """What comes along with the picture."""
 
     tracks: tuple[Track, ...]
@@ -44,8 +44,8 @@ class _Line(NamedTuple):
 
 
 class Carriers:
-    def __init__(self, source: Source, along: Along, reading: Reading, log: ReadLog) -> None:
-        self._source, self._along, self._reading, self._log = source, along, reading, log
+    def __init__(self, source: Source, plan: TrackPlan, reading: Reading, log: ReadLog) -> None:
+        self._source, self._plan, self._reading, self._log = source, plan, reading, log
         self._by_index: dict[int, SoundCopy | SoundConversion | SubtitleTrack | CaptionTrack] = {}
         self._ledgers: dict[int, Ledger] = {}
         self._sidecars: dict[Path, Sidecar] = {}
@@ -53,10 +53,10 @@ class Carriers:
 
     def add_to(self, output: OutputContainer, video: av.stream.Stream) -> list[av.Packet[Any]]:
         """Add the streams, tags and chapters. Returns the packets that must follow the header."""
-        source, tracks = self._source, self._along.tracks
+        source, tracks = self._source, self._plan.tracks
         output.metadata.update(metadata.tags(source.container.metadata))
-        if self._along.date:
-            output.metadata["creation_time"] = self._along.date
+        if self._plan.date:
+            output.metadata["creation_time"] = self._plan.date
         output.set_chapters(metadata.chapters(source.container, source.input.notes.chapters, self._reading))
         _describe(video, source.video)
         if source.rereadable:
@@ -130,7 +130,7 @@ class Carriers:
 
     def _subtitles(self, stream: av.stream.Stream, output: OutputContainer, track: Track) -> SubtitleTrack:
         subtitles = SubtitleTrack(stream, output, track.encoder, self._reading.end, self._log)
-        subtitles.place(self._along.view, declared_size(self._source.video), self._source.input.notes.palette)
+        subtitles.place(self._plan.view, declared_size(self._source.video), self._source.input.notes.palette)
         return subtitles
 
     def _add_file(self, output: OutputContainer, track: Track) -> av.Packet[Any] | None:

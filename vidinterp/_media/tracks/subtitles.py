@@ -14,9 +14,9 @@ from av.subtitles.codeccontext import SubtitleCodecContext
 
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import fraction, from_ticks
-from vidinterp._media.tracks.canvas import DvbMover, View, moved_dvd
 from vidinterp._media.tracks.legacy_text import legacy_text
 from vidinterp._media.tracks.routes import codec_name
+from vidinterp._media.tracks.subpictures import DvbMover, View, moved_dvd
 
 
 class SubtitleTrack:
