@@ -35,6 +35,7 @@ class Field(NamedTuple):
 class WindowFrame(NamedTuple):
     planes: list[Plane]  # canvases
     field: Field | None = None
+    number: int | None = None  # frames of one number have the same pixels, so what was made of one may be kept
 
 
 Window = Mapping[int, WindowFrame]  # by distance in frames; 0 is the one to double, and any other may be missing

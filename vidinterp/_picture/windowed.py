@@ -48,11 +48,11 @@ class WindowDoubler:
 
     def __call__(self, window: Window) -> list[Plane]:
         conformed = {}
-        for offset, (planes, field) in window.items():
+        for offset, (planes, field, number) in window.items():
             if self._conform:
                 for plane, target in zip(planes[1:], self._chroma[offset], strict=True):
                     self._conform(plane, target)
-            conformed[offset] = WindowFrame([planes[0], *self._chroma[offset]], field)
+            conformed[offset] = WindowFrame([planes[0], *self._chroma[offset]], field, number)
         doubled = self._double(conformed)
         if self._refine:
             for plane, target in zip(window[0].planes[1:], doubled[1:], strict=True):
@@ -77,8 +77,8 @@ class SidewaysDoubler:
 
     def __call__(self, window: Window) -> list[Plane]:
         stored = {
-            offset: WindowFrame(_transposed(planes, self._stored[offset]), field)
-            for offset, (planes, field) in window.items()
+            offset: WindowFrame(_transposed(planes, self._stored[offset]), field, number)
+            for offset, (planes, field, number) in window.items()
         }
         return _transposed(self._double(stored), self._upright)
 

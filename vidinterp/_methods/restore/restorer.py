@@ -33,7 +33,7 @@ class Restorer:
         flipped = field is not None and (field.luma_row + top) % 2 == 1
         own, neighbours = self._own, {}
         own.fill(window[0].planes, (luma_depth, depth), top, flipped=flipped)
-        for offset, (planes, its_field) in window.items():
+        for offset, (planes, its_field, _) in window.items():
             if offset and (its_field is None) == (field is None):
                 self._others[offset].fill(planes, (luma_depth, depth), top, flipped=flipped)
                 neighbours[offset] = Neighbour(self._others[offset], its_field != field)
