@@ -8,7 +8,7 @@ from vidinterp._errors import VidinterpError
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
 from vidinterp._media.read_log import ReadLog
-from vidinterp._media.reading.reader import RUN_UP, progressive, read_pictures, spliced
+from vidinterp._media.reading.reader import RUN_UP, read_frames, spliced
 from vidinterp._media.ticks import SECOND, from_ticks
 from vidinterp._planning.plan import Plan
 
@@ -16,7 +16,7 @@ from vidinterp._planning.plan import Plan
 def span_of(plan: Plan) -> tuple[int, int]:
     """The times of the first frame and the last, found by reading, since a declared length may be wrong."""
     with Source.open(plan.input) as source:
-        first = next(progressive(read_pictures(source, plan.reading, plan.reading.new_log()), plan.reading), None)
+        first = next(read_frames(source, plan.reading), None)
     if first is None:
         raise VidinterpError(f"{plan.input.paths[0]} has no frames there; check --start against its length")
     with Source.open(plan.input) as source:
@@ -33,7 +33,7 @@ def picture_at(plan: Plan, time: int) -> Picture | None:
     with Source.open(plan.input) as source:
         if not source.may_jump and time > 4 * RUN_UP:
             source.seek(timestamp=from_ticks(reading.origin - 2 * RUN_UP, source.video.time_base))
-        for picture in progressive(read_pictures(source, reading, reading.new_log()), reading):
+        for picture in read_frames(source, reading):
             if nearest and abs(picture.time - lead) > abs(nearest.time - lead):
                 break
             nearest = picture

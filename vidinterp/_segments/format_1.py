@@ -8,8 +8,7 @@ from itertools import takewhile
 from vidinterp._media.fields.cadence import SHIFTED, TELECINE, VIDEO, WHOLE
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
-from vidinterp._media.read_log import ReadLog
-from vidinterp._media.reading.reader import progressive, read_pictures
+from vidinterp._media.reading.reader import read_frames
 from vidinterp._media.ticks import to_ticks
 from vidinterp._planning.plan import Plan
 from vidinterp._segments.segment_file import frames_in, header_of, read_packets
@@ -34,7 +33,7 @@ def wrong_segments(plan: Plan, stored: State) -> list[int]:
     present, times, wrong = segments.present(), defaultdict[int, list[int]](list), set()
     end = (max(present, default=-1) + 1) * segments.length
     with Source.open(plan.input) as source:
-        pictures = progressive(read_pictures(source, reading, ReadLog()), reading)
+        pictures = read_frames(source, reading)
         for picture in takewhile(lambda each: each.time < end, pictures):
             times[picture.time // segments.length].append(picture.time)
             if not _was_treated_so(picture, *stored.identity["fields"][:3]):

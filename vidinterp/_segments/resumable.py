@@ -12,7 +12,7 @@ from vidinterp._errors import VidinterpError
 from vidinterp._interruptible import interruptibly
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
-from vidinterp._media.reading.reader import progressive, read_pictures
+from vidinterp._media.reading.reader import read_frames
 from vidinterp._media.writing.destination import Destination, check_destination, writing
 from vidinterp._media.writing.encoder import Finished
 from vidinterp._pipeline.report import Report
@@ -51,7 +51,7 @@ class ThisMachine:
 
         def missing() -> Iterator[Picture]:
             with source.reading():
-                for picture in progressive(read_pictures(source, reading, run.log), reading, start):
+                for picture in read_frames(source, reading, run.log, start=start):
                     if picture.time // segments.length not in done:
                         yield picture
 

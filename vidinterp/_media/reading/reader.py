@@ -27,6 +27,8 @@ RUN_UP = SECOND  # decoded on either side of a cut, for reordered frames and the
 TRACK_LAG = 10 * SECOND  # how long after the picture a file may store its sound
 LONG_FRAME = SECOND // 5
 
+OnTrack = Callable[["av.Packet[Any]"], object]
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -83,9 +85,15 @@ def spliced(source: Source, reading: Reading, log: ReadLog) -> Iterator[Spliced]
         log.ended_early(reached, declared)
 
 
-def read_pictures(
-    source: Source, reading: Reading, log: ReadLog, on_track: Callable[[av.Packet[Any]], object] | None = None
+def read_frames(
+    source: Source, reading: Reading, log: ReadLog | None = None, *, start: int = 0, on_track: OnTrack | None = None
 ) -> Iterator[Picture]:
+    """A plan's frames from the output's time `start` on, as the workers get them. Other packets go to `on_track`."""
+    pictures = read_pictures(source, reading, log or reading.new_log(), on_track)
+    return progressive(pictures, reading, start)
+
+
+def read_pictures(source: Source, reading: Reading, log: ReadLog, on_track: OnTrack | None = None) -> Iterator[Picture]:
     """Decoded pictures, timed and labelled, with their fields as stored. Other packets go to `on_track`."""
 
     def video_packets() -> Iterator[Spliced]:
