@@ -17,6 +17,10 @@ class UnreadableError(VidinterpError):
     """The input is in no format that FFmpeg knows, or is damaged beyond opening."""
 
 
+class Cancelled(Exception):
+    """The job was cancelled. That is no failure, so it is no `VidinterpError`."""
+
+
 def reason(error: BaseException) -> str:
     """An operating system's or FFmpeg's own words, without the error number and file name."""
     return str(getattr(error, "strerror", None) or error).partition("\n")[0]
