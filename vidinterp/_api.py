@@ -14,6 +14,7 @@ from vidinterp._methods.table import DEFAULT_METHOD
 from vidinterp._options import (
     DEFAULT_CROP,
     DEFAULT_DEINTERLACE,
+    DEFAULT_LEVELS,
     DEFAULT_SUBTITLES,
     Options,
     is_still,
@@ -38,6 +39,7 @@ def upscale(
     aspect: str | float | Fraction | None = None,
     pad: bool = False,
     crop: str | tuple[int, int, int, int] = DEFAULT_CROP,
+    levels: str = DEFAULT_LEVELS,
     start: str | float | None = None,
     duration: str | float | None = None,
     deinterlace: str = DEFAULT_DEINTERLACE,
@@ -72,6 +74,7 @@ def upscale(
         aspect=aspect,
         pad=pad,
         crop=crop,
+        levels=levels,
         start=start,
         duration=duration,
         deinterlace=deinterlace,

@@ -20,8 +20,10 @@ DEFAULT_SIZE = "1080p"
 DEFAULT_SHARPNESS = 1.0
 DEFAULT_CROP = "off"
 DEFAULT_DEINTERLACE = "auto"
+DEFAULT_LEVELS = "off"
 DEFAULT_SUBTITLES = "auto"
 DEINTERLACE_MODES = ("auto", "off", "field", "frame", "telecine")
+LEVELS_MODES = ("off", "auto")
 MAX_WORKERS = 64
 STANDARD_STREAM = Path("-")
 STILL_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
@@ -48,6 +50,7 @@ class Options:
     aspect: Fraction | None = _option(None, _values.parse_aspect)
     pad: bool = _option(False)
     crop: Crop | Literal["auto"] = _option(DEFAULT_CROP, _values.parse_crop)
+    levels: str = _option(DEFAULT_LEVELS, partial(_values.one_of, "--levels", LEVELS_MODES), video_only=True)
     start: float | None = _option(None, partial(_values.parse_time, "--start"), video_only=True)
     duration: float | None = _option(None, _values.parse_duration, video_only=True)
     deinterlace: str = _option(DEFAULT_DEINTERLACE, partial(_values.one_of, "--deinterlace", DEINTERLACE_MODES))

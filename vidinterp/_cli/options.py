@@ -13,7 +13,7 @@ from typer import Option
 from vidinterp._errors import OptionError
 from vidinterp._methods.method import Method
 from vidinterp._methods.table import METHODS, choose
-from vidinterp._options import DEFAULT_SIZE, DEFAULTS, DEINTERLACE_MODES, parse_options
+from vidinterp._options import DEFAULT_SIZE, DEFAULTS, DEINTERLACE_MODES, LEVELS_MODES, parse_options
 from vidinterp._values import MAX_SHARPNESS
 
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
@@ -46,6 +46,11 @@ SHARED = {
     "aspect": _option(str | None, "The picture's true shape, if the file has it wrong.", metavar="4:3"),
     "pad": _option(bool, "Fill the box with black bars.", "--pad"),
     "crop": _option(str, "Remove black bars, or so many pixels from each side.", metavar="off|auto|L:T:R:B"),
+    "levels": _option(
+        str,
+        "auto mends a faded recording's black level, contrast and colour cast, by one correction for all of it.",
+        metavar="|".join(LEVELS_MODES),
+    ),
     "start": _option(str | None, "Begin here, as seconds or H:MM:SS.", metavar="TIME"),
     "duration": _option(str | None, "Stop after this long.", metavar="TIME"),
     "deinterlace": _option(str, "What to do about fields.", metavar="|".join(DEINTERLACE_MODES)),

@@ -9,6 +9,7 @@ import numpy as np
 from vidinterp._methods.method import Method, Window, WindowFrame
 from vidinterp._picture.geometry import Rectangle
 from vidinterp._picture.layout import BT601, BT709, Layout
+from vidinterp._picture.levels import UNCHANGED, Levels
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Scaling:
     output: Layout
     picture: Rectangle  # where the picture goes in the output; the rest is black
     noise_allows: float = 1.0  # the share of the sharpness that is left to a method that sharpens noise
+    levels: Levels = UNCHANGED
 
     @property
     def strength(self) -> float:

@@ -14,7 +14,7 @@ from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.source import Source
 from vidinterp._media.stills import ENCODERS, Still, encode_still, read_still
 from vidinterp._media.writing.destination import Destination, check_destination, writing
-from vidinterp._options import STANDARD_STREAM, VIDEO_ONLY, Options
+from vidinterp._options import DEFAULTS, STANDARD_STREAM, VIDEO_ONLY, Options
 from vidinterp._picture import geometry
 from vidinterp._picture.geometry import Rectangle
 from vidinterp._pipeline.report import Observer, Report
@@ -35,7 +35,7 @@ class StillPlan:
 
 def plan_still(path: Path, output: Path | None, options: Options) -> StillPlan:
     for name in VIDEO_ONLY:
-        if getattr(options, name):
+        if getattr(options, name) and getattr(options, name) != DEFAULTS[name]:
             raise OptionError(f"--{name} is for video; leave it out for a still picture")
     with Source.open(Input() if path == STANDARD_STREAM else Input.of(path)) as source:
         still = read_still(source)

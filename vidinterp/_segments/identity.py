@@ -20,6 +20,7 @@ from vidinterp._media.opening.source import Source
 from vidinterp._methods.shipped import shipped_path
 from vidinterp._methods.table import METHODS
 from vidinterp._picture.finish import fitted_taps
+from vidinterp._picture.levels import UNCHANGED
 from vidinterp._planning.plan import Plan
 
 Identity = dict[str, Any]
@@ -51,7 +52,7 @@ def identity(plan: Plan, inputs: list[str]) -> Identity:
     reading, picture, encoding = plan.reading, plan.picture, plan.encoding
     scaling, fields, layout = picture.scaling, reading.fields, encoding.layout
     method = scaling.method
-    values = {
+    values: dict[str, list[Any]] = {
         "input": inputs,
         "time": [reading.origin, reading.cuts_start, reading.end, reading.period],
         "fields": [fields.mode, fields.usual, fields.parity, str(fields.fastest)],
@@ -61,6 +62,8 @@ def identity(plan: Plan, inputs: list[str]) -> Identity:
         "colour": [layout.matrix, encoding.primaries, encoding.transfer],
         "encoder": [encoding.codec.encoder, encoding.options, str(encoding.rate), str(encoding.time_base)],
     }
+    if scaling.levels != UNCHANGED:  # absent otherwise, as it was before there were levels
+        values["colour"].append(scaling.levels)
     plain: Identity = json.loads(json.dumps(values, default=_object_hash))
     return plain
 
