@@ -18,7 +18,7 @@ from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
 from vidinterp._media.reading.decode import decode
 from vidinterp._media.reading.neighbours import with_neighbours
-from vidinterp._media.reading.reader import Reading, progressive, read_pictures
+from vidinterp._media.reading.reader import Reading, read_frames
 from vidinterp._media.ticks import SECOND
 
 POLL = 0.05
@@ -85,7 +85,7 @@ class Capture(threading.Thread):
 
     def _at_their_pace(self) -> Iterator[Captured]:
         zero = None
-        for picture in progressive(read_pictures(self._source, self._reading, self._reading.new_log()), self._reading):
+        for picture in read_frames(self._source, self._reading):
             zero = zero or time.monotonic() - picture.time / SECOND
             self._arrived = max(due := zero + picture.time / SECOND, time.monotonic())
             while not self.stopping and (wait := due - time.monotonic()) > 0:

@@ -16,7 +16,7 @@ from vidinterp._kernels.canvas import aligned_zeros
 from vidinterp._measure.timing import alternate
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
-from vidinterp._media.reading.reader import progressive, read_pictures
+from vidinterp._media.reading.reader import read_frames
 from vidinterp._media.writing.encoder import Finished, VideoEncoder
 from vidinterp._methods.method import Method
 from vidinterp._picture.planes import double
@@ -48,7 +48,7 @@ class Figure:
 @contextlib.contextmanager
 def pictures_of(plan: Plan) -> Iterator[Iterator[Picture]]:
     with Source.open(plan.input) as source:
-        yield progressive(read_pictures(source, plan.reading, plan.reading.new_log()), plan.reading)
+        yield read_frames(source, plan.reading)
 
 
 def sample_picture(plan: Plan) -> Picture:

@@ -14,7 +14,7 @@ from vidinterp._media.fields.cadence import VIDEO
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
 from vidinterp._media.read_log import ReadLog
-from vidinterp._media.reading.reader import progressive, read_pictures
+from vidinterp._media.reading.reader import read_frames
 from vidinterp._media.ticks import SECOND
 from vidinterp._media.tracks.carriers import Carriers
 from vidinterp._media.writing.destination import Destination, writing
@@ -113,7 +113,7 @@ def run_whole(run: Run, source: Source, workers: Workers) -> None:
 
     def pictures(pass_on: OnTrack) -> Iterator[Picture]:
         with source.reading():
-            yield from progressive(read_pictures(source, reading, run.log, pass_on), reading)
+            yield from read_frames(source, reading, run.log, on_track=pass_on)
 
     def deliver(finished: Finished) -> None:
         writer.write(finished)
