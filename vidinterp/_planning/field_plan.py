@@ -6,9 +6,9 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
-from vidinterp._media.fields.cadence import SHIFTED, TELECINE, VIDEO, WHOLE
+from vidinterp._media.fields.cadence import RATES, SHIFTED, TELECINE, VIDEO, WHOLE
 from vidinterp._media.fields.judge import kinds_for
-from vidinterp._media.fields.timetable import RATES, FieldPlan
+from vidinterp._media.fields.timetable import FieldPlan
 from vidinterp._media.opening.source import Source
 from vidinterp._media.probing.survey import Survey
 from vidinterp._media.read_log import ReadLog

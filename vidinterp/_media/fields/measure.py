@@ -1,4 +1,8 @@
-"""Take the evidence of each frame. In a long run of whole frames, spot checks stand in until one raises a doubt."""
+"""Take the evidence of each frame, by comparing it with the one before.
+
+Comparing costs time that plain progressive video should not pay. So after a long run of whole
+frames only spot checks are made, until one of them raises a doubt.
+"""
 
 from __future__ import annotations
 
@@ -6,59 +10,62 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from vidinterp._media.fields.cadence import Choice
+from vidinterp._media.fields.cadence import WHOLE_STEP, Choice
 from vidinterp._media.fields.cells import Cells
-from vidinterp._media.fields.pairing_costs import NONE, WHOLE_FRAMES, Evidence, compare
+from vidinterp._media.fields.pairing_costs import NO_EVIDENCE, WHOLE_FRAMES, Evidence, compare
 from vidinterp._media.picture import Picture, luma_of
 
-SMALLEST_SIDE = 16
-FLAG_EASE = 0.4  # of the price of a change, where the file's own flag changes
+SMALLEST_SIDE = 16  # a smaller frame is taken as whole
+PRICE_AT_NEW_FLAG = 0.4  # a change of cadence is cheaper where the file's own interlace flag changes
 DAMAGED_SHARE = 0.4  # of the evidence, where the decoder has patched a frame from its neighbours
-CALM, LEAST_DOUBT = 48, 0.5  # frames, whole and unflagged, before spot checks begin; and the cost that ends them
-# One frame in eight meets every phase of a pulldown. After a doubt, all that is still held is measured.
-SPOT, HELD = 8, 16
-UNDECIDED = Choice(0, True)
+CALM_FRAMES = 48  # whole and unflagged, before spot checks begin
+SPOT_INTERVAL = 8  # one frame in eight meets every phase of a pulldown
+HELD_FRAMES = 16  # kept back during spot checks, to be measured after all if a doubt comes
+LEAST_DOUBT = 0.5  # the evidence against whole frames that ends spot checks
+UNDECIDED = Choice(WHOLE_STEP, True)
 
 
 @dataclass(slots=True)
 class MeasuredFrame:
     picture: Picture
-    cells: Cells | None = None  # None if it is known to be whole
-    earlier: Cells | None = None  # the frame before's, if the two were compared
-    evidence: Evidence = NONE
-    ease: float = 1  # see Tracker.add
+    cells: Cells | None = None  # None if it is taken as whole without a look
+    previous_cells: Cells | None = None  # those of the frame before, if the two were compared
+    evidence: Evidence = NO_EVIDENCE
+    price_scale: float = 1  # see Tracker.add
     choice: Choice = UNDECIDED
 
 
 def measure(pictures: Iterable[Picture], seems_whole: Callable[[], bool]) -> Iterator[MeasuredFrame]:
-    """`seems_whole` is the verdict on what was yielded so far."""
+    """`seems_whole` gives the verdict on the frames yielded so far."""
     last: MeasuredFrame | None = None
-    held, calm = deque[Picture](), 0
-
-    def all_held() -> Iterator[MeasuredFrame]:
-        nonlocal last
-        while held:
-            yield (last := _measured(held.popleft(), last))
-
+    held = deque[Picture]()
+    calm_count = 0
     for picture in pictures:
         picture.flagged = bool(picture.frame.interlaced_frame)
         held.append(picture)
-        is_plain = (
-            not picture.flagged and not _is_known(picture) and (not last or picture.format == last.picture.format)
-        )
-        if calm >= CALM and is_plain and ((calm - CALM + 1) % SPOT or not _is_doubtful(_spot_check(held[-2], picture))):
-            calm += 1
-            if len(held) > HELD:
-                yield (last := MeasuredFrame(held.popleft()))
-        else:
-            yield from all_held()
-            is_calm = calm < CALM and is_plain and seems_whole() and last and not _is_doubtful(last.evidence)
-            calm = calm + 1 if is_calm else 0
-    yield from all_held()
+        same_format = not last or picture.format == last.picture.format
+        is_plain = same_format and not picture.flagged and not _is_known_whole(picture)
+        if is_plain and calm_count >= CALM_FRAMES:
+            is_check_due = (calm_count - CALM_FRAMES + 1) % SPOT_INTERVAL == 0
+            if not is_check_due or not _is_doubtful(_spot_check(held[-2], picture)):
+                calm_count += 1
+                if len(held) > HELD_FRAMES:
+                    last = MeasuredFrame(held.popleft())
+                    yield last
+                continue
+        while held:
+            last = _measured(held.popleft(), last)
+            yield last
+        is_calm = is_plain and seems_whole() and last is not None and not _is_doubtful(last.evidence)
+        calm_count = calm_count + 1 if is_calm and calm_count < CALM_FRAMES else 0
+    for picture in held:
+        last = _measured(picture, last)
+        yield last
 
 
-def _is_known(picture: Picture) -> bool:
-    return picture.is_film or min(picture.format[:2]) < SMALLEST_SIDE
+def _is_known_whole(picture: Picture) -> bool:
+    width, height, _ = picture.format
+    return picture.is_film or min(width, height) < SMALLEST_SIDE
 
 
 def _cells_of(picture: Picture) -> Cells:
@@ -74,13 +81,16 @@ def _is_doubtful(evidence: Evidence) -> bool:
 
 
 def _measured(picture: Picture, last: MeasuredFrame | None) -> MeasuredFrame:
-    seen = MeasuredFrame(picture, None if _is_known(picture) else _cells_of(picture))
-    if last and (seen.cells is None or _is_known(last.picture) or picture.format != last.picture.format):
-        seen.ease = 0
-    elif last and seen.cells is not None:
-        seen.earlier = last.cells or _cells_of(last.picture)
-        seen.evidence = compare(seen.earlier, seen.cells)
-        if picture.frame.is_corrupt or last.picture.frame.is_corrupt:
-            seen.evidence = [[DAMAGED_SHARE * cost for cost in costs] for costs in seen.evidence]
-        seen.ease = 1 if picture.flagged == last.picture.flagged else FLAG_EASE
-    return seen
+    frame = MeasuredFrame(picture, None if _is_known_whole(picture) else _cells_of(picture))
+    if not last:
+        return frame
+    if frame.cells is None or _is_known_whole(last.picture) or picture.format != last.picture.format:
+        frame.price_scale = 0
+        return frame
+    frame.previous_cells = last.cells or _cells_of(last.picture)
+    frame.evidence = compare(frame.previous_cells, frame.cells)
+    if picture.frame.is_corrupt or last.picture.frame.is_corrupt:
+        frame.evidence = [[DAMAGED_SHARE * cost for cost in costs] for costs in frame.evidence]
+    if picture.flagged != last.picture.flagged:
+        frame.price_scale = PRICE_AT_NEW_FLAG
+    return frame

@@ -1,7 +1,9 @@
-"""What a frame and the one before say of their four fields: the cost of each way that those could be pictures.
+"""What a frame and the one before say of their four fields: the cost of each pairing of those into pictures.
 
-A way is a field order and three bits: whether the last frame's second field began a new picture, this one's first,
-and its second. A small network reads the cells' tally, since fixed thresholds take titles and noise for combing.
+A pairing is three bits: whether the last frame's second field began a new picture, this one's first, and its
+second. The evidence is its cost in each field order.
+
+A small network reads the cells' tally, since fixed thresholds take titles and noise for combing.
 
 Format 1 of its weights is a NumPy .npz archive of `version`, and `matrix0`, `bias0` and so on for each layer.
 """
@@ -17,11 +19,11 @@ from vidinterp._kernels.canvas import Array
 from vidinterp._media.fields.cells import Cells, is_combed, tally
 from vidinterp._methods.shipped import read_shipped
 
-Evidence = Sequence[Sequence[float]]  # by the first field's row, then by the three bits
-NONE: Evidence = ((0.0,) * 8,) * 2
+Evidence = Sequence[Sequence[float]]  # by the first field's parity, then by the pairing
+NO_EVIDENCE: Evidence = ((0.0,) * 8,) * 2
 WEIGHTS, FORMAT_VERSION, LAYERS = "cadence", 1, 3
-WHOLE_FRAMES, ALL_NEW = 0b010, 0b111
-# The network's output for each way. Where neither frame holds two pictures, there is no field order.
+NOTHING_NEW, WHOLE_FRAMES, ALL_NEW = 0b000, 0b010, 0b111
+# The network's output for each pairing. Where neither frame holds two pictures, there is no field order.
 OUTPUTS = np.array([range(8), [0, 8, 2, 9, 10, 11, 12, 13]])
 MOST_CELLS = 13_000  # a PAL frame's, the largest that it has learned from
 # In natural logarithms of the odds. Its errors repeat from frame to frame, so slight odds must not add up.
@@ -32,6 +34,19 @@ VISIBLE_OCTAVE, HALF_SURE = 4, 3  # so many cells that changed by four levels gi
 _REPEATS = np.array(
     [[(bits ^ seen).bit_count() if seen & bits == seen else np.inf for seen in range(8)] for bits in range(8)]
 )
+
+
+def pairing(last_new_second: bool | Array, new_first: bool | Array, new_second: Array) -> Array:
+    return np.asarray(4 * last_new_second + 2 * new_first + new_second)
+
+
+def shows_motion(evidence: Evidence) -> bool:
+    return evidence[0][NOTHING_NEW] > MOST / 2
+
+
+def holds_two_pictures(evidence: Evidence) -> bool:
+    """Whether the frame's second field surely begins a new picture."""
+    return all(costs[bits] > MOST / 2 for costs in evidence for bits in (0b000, 0b010, 0b100, 0b110))
 
 
 def inputs(tallies: Array) -> Array:
@@ -50,7 +65,7 @@ def _layers() -> list[tuple[Array, Array]]:
 def compare(before: Cells, now: Cells) -> Evidence:
     counts = tally(before, now)
     if not (visible := int(counts[VISIBLE_OCTAVE:].sum())):
-        return NONE
+        return NO_EVIDENCE
     values = inputs(counts)
     for matrix, bias in _layers():
         values = matrix @ np.maximum(values, 0) + bias

@@ -1,20 +1,25 @@
-"""From the cadence of each frame to the pictures that it gives, and their times."""
+"""From each frame's step in its cadence to the whole pictures that it gives, and their times.
+
+Video keeps the times of its fields. Film is spaced evenly, since its stored times are a pulldown's.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
-from vidinterp._media.fields.cadence import REPEATED, SHIFTED, STEPS, TELECINE, VIDEO, WHOLE
-from vidinterp._media.fields.cells import is_combed
+from vidinterp._media.fields.cadence import PADDED, RATES, SHIFTED, TELECINE, VIDEO, WHOLE
 from vidinterp._media.fields.measure import MeasuredFrame
-from vidinterp._media.fields.pairing_costs import MOST, Evidence
-from vidinterp._media.picture import Fields, Output, Picture
+from vidinterp._media.fields.pairing_costs import shows_motion
+from vidinterp._media.fields.weaving import fields_from_first, fields_from_second
+from vidinterp._media.picture import Fields, Output
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import MILLISECOND
 
-RATES = {WHOLE: Fraction(1), SHIFTED: Fraction(1), VIDEO: Fraction(2), TELECINE: Fraction(4, 5)}
-FILM_SLACK = 2.55  # fields by which a film frame may be off its own time, to stay evenly spaced
+FILM_KINDS = (TELECINE, SHIFTED)
+FILM_SLACK = 2.55  # fields by which a film frame may be off its stored time, to stay evenly spaced
+LONE_FIELDS = (Fields.FIRST, Fields.SECOND)
 
 
 @dataclass(frozen=True)
@@ -29,91 +34,96 @@ class FieldPlan:
         return Fraction(1) if self.mode == "frame" else self.fastest or RATES[self.usual]
 
 
-def _shows_motion(evidence: Evidence) -> bool:
-    return evidence[0][0b000] > MOST / 2
+class _Slot(NamedTuple):
+    """The stored frame in which a picture begins. Times are in ticks."""
 
-
-def _holds_two_pictures(evidence: Evidence) -> bool:
-    """As a frame does whose fields lie on either side of a cut."""
-    return min(cost for costs in evidence for cost in costs[::2]) > MOST / 2
-
-
-def _combs(with_top: MeasuredFrame, with_bottom: MeasuredFrame, later: MeasuredFrame) -> bool:
-    cells = with_top.cells, with_bottom.cells, later.earlier, later.cells
-    return None not in cells and is_combed(*filter(None, cells))
+    kind: str
+    rate: float  # pictures for each stored frame
+    start: int
+    field_length: int
+    end: int
 
 
 class Timetable:
-    """Film is spaced evenly, since its own times are a pulldown's."""
-
     def __init__(self, plan: FieldPlan, period: int, log: ReadLog) -> None:
         self._plan, self._period, self._log = plan, period, log
-        self._rates = {kind: 1 if plan.mode == "frame" else float(rate) for kind, rate in RATES.items()}
-        self._fastest = float(plan.fastest or 2)
-        self._before: MeasuredFrame | None = None
-        self._last: int | None = None  # the last output's time
-        self._is_late = False
-        self._due: int | None = None  # the next film frame's
+        self._fastest = float(plan.fastest or RATES[VIDEO])
+        self._previous_frame: MeasuredFrame | None = None
+        self._previous_time: int | None = None  # of the last output
+        self._may_be_late = False  # the last output was film, or was delayed by film
+        self._film_due: int | None = None  # when the next film frame comes, if it is to be evenly spaced
 
-    def label(self, seen: MeasuredFrame, following: MeasuredFrame | None, *, is_last: bool) -> None:
-        picture, step, before = seen.picture, STEPS[seen.choice.step], self._before
-        self._before, step = seen, step._replace(kind=TELECINE) if step.kind == REPEATED else step
-        self._log.cadence(TELECINE if picture.is_film else step.kind, picture.time, picture.duration)
-        if before and (step.follows, step.new_first) != (before.choice.step, seen.choice.new_first):
-            # A break that nothing moving shows is no reason for an uneven step.
-            is_seen = _shows_motion(seen.evidence) or _shows_motion(before.evidence)
-            self._due = None if is_seen or STEPS[seen.choice.step].kind != STEPS[before.choice.step].kind else self._due
-        half = min(picture.duration, self._period * 3 // 2) // 2
-        found = []
-        if seen.choice.new_first or step.kind == VIDEO or not before:
-            found.append((self._fields(seen, seen, following), picture.time))
-        if step.new_second and self._plan.mode != "frame":
-            found.append((self._fields(seen, following, following), picture.time + half))
-        outputs = []
-        for fields, time in found:
-            if output := self._timed(fields, step.kind, time, picture, half, is_last and time == found[-1][1]):
+    def label(self, frame: MeasuredFrame, following: MeasuredFrame | None, *, is_last: bool) -> None:
+        """Set the cadence, parity and outputs of the frame's picture."""
+        picture, slot = frame.picture, self._slot_of(frame)
+        self._log.cadence(TELECINE if picture.is_film else slot.kind, picture.time, picture.duration)
+        if self._previous_frame and _restarts_film(self._previous_frame, frame):
+            self._film_due = None
+        outputs, beginning = [], self._pictures_beginning_in(frame, following, slot)
+        for number, (fields, time) in enumerate(beginning, 1):
+            if slot.kind in FILM_KINDS:
+                span = self._film_span(fields, time, slot, ends_input=is_last and number == len(beginning))
+            else:
+                span = time, (time + slot.field_length if slot.rate == 2 and time == slot.start else slot.end)
+            if span and (output := self._after_previous(fields, *span, slot)):
                 outputs.append(output)
-        picture.cadence, picture.parity, picture.outputs = step.kind, step.parity, tuple(outputs)
+        picture.cadence, picture.parity, picture.outputs = slot.kind, frame.choice.step.parity, tuple(outputs)
+        self._previous_frame = frame
 
-    def _fields(self, seen: MeasuredFrame, partner: MeasuredFrame | None, following: MeasuredFrame | None) -> Fields:
-        """For the picture that begins in the first field, if `partner` is `seen`, or else in the second."""
-        step = STEPS[seen.choice.step]
-        if partner is seen:
-            if step.new_second:
-                return Fields.FIRST
-            doubtful = step.kind != WHOLE or seen.picture.flagged or _holds_two_pictures(seen.evidence)
-            if doubtful and _combs(seen, seen, seen):
-                return Fields.FIRST  # such as video titles over film
-            return Fields.STORED
-        if not partner or step.kind == VIDEO or partner.choice.new_first:
-            return Fields.SECOND
-        if not seen.cells or not partner.earlier:
-            return Fields.SECOND
-        later = STEPS[partner.choice.step]
-        if not later.new_second:
-            return Fields.SECOND if _combs(partner, partner, partner) else Fields.NEXT
-        top, bottom = (seen, partner) if step.parity else (partner, seen)
-        return Fields.SECOND if later.parity != step.parity or _combs(top, bottom, partner) else Fields.WOVEN
+    def _slot_of(self, frame: MeasuredFrame) -> _Slot:
+        picture, kind = frame.picture, frame.choice.step.kind
+        kind = TELECINE if kind == PADDED else kind
+        rate = 1 if self._plan.mode == "frame" else float(RATES[kind])
+        # A frame that lasts long, as before a gap, still had its fields taken close together.
+        field_length = min(picture.duration, self._period * 3 // 2) // 2
+        return _Slot(kind, rate, picture.time, field_length, picture.time + picture.duration)
 
-    def _timed(self, fields: Fields, kind: str, time: int, picture: Picture, half: int, ends: bool) -> Output | None:
-        end, rate = picture.time + picture.duration, self._rates[kind]
-        if kind in (TELECINE, SHIFTED):
-            length, slack = round(self._period / rate), round(FILM_SLACK * self._period / 2)
-            time = time if self._due is None else min(max(self._due, time - slack), time + slack)
-            # A lone field left by an edit would make all the film after it late.
-            is_remnant = self._due is None and self._last is not None and fields in (Fields.FIRST, Fields.SECOND)
-            self._due, stop = None if is_remnant else time + length, max(time + length, end - slack)
-            if ends and fields in (Fields.FIRST, Fields.SECOND) and time > end - half // 2:
-                return None  # half a picture, whose turn would come after the end
+    def _pictures_beginning_in(
+        self, frame: MeasuredFrame, following: MeasuredFrame | None, slot: _Slot
+    ) -> list[tuple[Fields, int]]:
+        """The fields that make each, and its stored time."""
+        found = []
+        if frame.choice.new_first or slot.kind == VIDEO or not self._previous_frame:
+            found.append((fields_from_first(frame), slot.start))
+        if frame.choice.step.new_second and self._plan.mode != "frame":
+            found.append((fields_from_second(frame, following), slot.start + slot.field_length))
+        return found
+
+    def _film_span(self, fields: Fields, stored_time: int, slot: _Slot, *, ends_input: bool) -> tuple[int, int] | None:
+        """When a film frame starts and stops: one length after the last, unless that is far from its stored time."""
+        length, slack = round(self._period / slot.rate), round(FILM_SLACK * self._period / 2)
+        is_lone_field = fields in LONE_FIELDS
+        if self._film_due is None:
+            start = stored_time
+            # Counting from a lone field that an edit left would make all the film after it late.
+            is_remnant = is_lone_field and self._previous_time is not None
+            self._film_due = None if is_remnant else start + length
         else:
-            stop = time + half if rate == 2 and time == picture.time else end
-        if self._last is not None:
-            if rate > self._fastest:
-                if time < self._last + self._period / self._fastest * 0.99 - MILLISECOND:
-                    self._log.thinned(time)
+            start = min(max(self._film_due, stored_time - slack), stored_time + slack)
+            self._film_due = start + length
+        if ends_input and is_lone_field and start > slot.end - slot.field_length // 2:
+            return None  # half a picture, whose turn would come after the end
+        return start, max(start + length, slot.end - slack)
+
+    def _after_previous(self, fields: Fields, start: int, stop: int, slot: _Slot) -> Output | None:
+        """The output, moved so that times rise. None if it comes too soon for an output with one rate."""
+        was_delayed = False
+        if self._previous_time is not None:
+            if slot.rate > self._fastest:
+                if start < self._previous_time + self._period / self._fastest * 0.99 - MILLISECOND:
+                    self._log.thinned(start)
                     return None
-                stop = max(stop, end)
-            least = self._last + (half * 2 // 3 if self._is_late else 1)  # film may have run into this one's time
-            self._is_late, time = time < least, max(time, least)
-        self._last, self._is_late = time, self._is_late or kind in (TELECINE, SHIFTED)
-        return Output(fields, time, max(stop - time, 1))
+                stop = max(stop, slot.end)
+            # Evenly spaced film can run into the time of what follows, which then catches up in short steps.
+            earliest = self._previous_time + (slot.field_length * 2 // 3 if self._may_be_late else 1)
+            was_delayed, start = start < earliest, max(start, earliest)
+        self._previous_time, self._may_be_late = start, was_delayed or slot.kind in FILM_KINDS
+        return Output(fields, start, max(stop - start, 1))
+
+
+def _restarts_film(before: MeasuredFrame, frame: MeasuredFrame) -> bool:
+    """Whether the even spacing starts afresh here. A new phase where nothing moves is no reason for an uneven step."""
+    if frame.choice.continues(before.choice):
+        return False
+    changes_kind = frame.choice.step.kind != before.choice.step.kind
+    return changes_kind or shows_motion(frame.evidence) or shows_motion(before.evidence)
