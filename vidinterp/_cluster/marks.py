@@ -47,6 +47,7 @@ class Note(NamedTuple):
     duration: int
     pixel_aspect: Fraction
     parity: int
+    is_repeat: bool
     outputs: tuple[Output, ...] | None
 
 

@@ -11,11 +11,10 @@ from statistics import fmean
 import numpy as np
 
 from vidinterp._errors import OptionError, VidinterpError
-from vidinterp._interruptible import interruptibly
 from vidinterp._kernels.canvas import Array
 from vidinterp._measure.stretches import Outline, pictures_in
 from vidinterp._media.containers import RAW
-from vidinterp._media.opening.source import file_url, open_container
+from vidinterp._media.opening.source import Source, file_url, open_container
 from vidinterp._media.picture import Picture, as_rgb
 from vidinterp._media.stills import Still, encode_still
 from vidinterp._media.ticks import SECOND
@@ -50,28 +49,32 @@ def make_sample(path: Path, output: Path | None, options: Options, observer: Obs
     began = time.perf_counter()
     with Workers(options.workers or default_workers(options.method, encodes=True), observer.compiling) as workers:
         source, plan = prepare(path, output, options)
-        with source:
-            channels = {
-                each.index: each.codec_context.layout.nb_channels for each in source.sounds if each.codec_context
-            }
-        assert plan.output and plan.container != RAW
-        video = plan.output.with_stem(f"{plan.output.stem}.sample-{options.method.name}")
-        for name in (video, picture := video.with_suffix(".png")):
-            check_destination(name, plan.input.paths, overwrite=options.overwrite)
-        start_up, outline = time.perf_counter() - began, interruptibly(lambda: Outline.of(plan))
-        conversion = _Conversion(plan, outline, observer)
-        with writing(video), Destination(video, overwrite=options.overwrite) as destination:
-            seconds = conversion.write(destination.temporary, workers)
-            video_bytes = _video_bytes(destination.temporary, conversion.joins)
-            warnings = destination.publish()
-        with writing(picture), Destination(picture, overwrite=options.overwrite) as beside:
-            beside.temporary.write_bytes(conversion.before_and_after(workers))
-            warnings += beside.publish()
+        source.close()
+        start_up = time.perf_counter() - began
+        sample = sample_plan(plan, options, workers, observer)
+    return replace(sample, estimated_seconds=start_up + sample.estimated_seconds)
+
+
+def sample_plan(plan: Plan, options: Options, workers: Workers, observer: Observer) -> Sample:
+    """The estimate leaves out the time that planning took."""
+    assert plan.output and plan.container != RAW
+    video = plan.output.with_stem(f"{plan.output.stem}.sample-{options.method.name}")
+    for name in (video, picture := video.with_suffix(".png")):
+        check_destination(name, plan.input.paths, overwrite=options.overwrite)
+    with Source.open(plan.input) as source:
+        channels = {each.index: each.codec_context.layout.nb_channels for each in source.sounds if each.codec_context}
+    outline = Outline.of(plan)
+    conversion = _Conversion(plan, outline, observer)
+    with writing(video), Destination(video, overwrite=options.overwrite) as destination:
+        seconds = conversion.write(destination.temporary, workers)
+        video_bytes = _video_bytes(destination.temporary, conversion.joins)
+        warnings = destination.publish()
+    with writing(picture), Destination(picture, overwrite=options.overwrite) as beside:
+        beside.temporary.write_bytes(conversion.before_and_after(workers))
+        warnings += beside.publish()
     times = outline.length / conversion.length
     size = times * video_bytes + _track_bytes(plan, outline, channels)
-    return Sample(
-        destination.output, beside.output, start_up + times * seconds, round(size), [*plan.warnings, *warnings]
-    )
+    return Sample(destination.output, beside.output, times * seconds, round(size), [*plan.warnings, *warnings])
 
 
 class _Conversion:

@@ -49,6 +49,7 @@ class Picture:
     time: int = 0
     is_film: bool = False  # whole frames under soft telecine
     flagged: bool = False  # as interlaced, by the file
+    is_repeat: bool = False  # a copy of the frame before, so no neighbour for a deinterlacer
     cadence: str = "progressive"
     parity: int = 0  # of the field that comes first: 0 for the top one, 1 for the bottom one
     outputs: tuple[Output, ...] | None = None  # the whole pictures that begin in it; None leaves it as it is

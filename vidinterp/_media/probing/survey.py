@@ -11,13 +11,14 @@ from statistics import median
 from typing import Any
 
 import av
+import numpy as np
 from av.sidedata.sidedata import Type as SideData
 
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Plane
 from vidinterp._media.fields.judge import Verdict, verdict_on
 from vidinterp._media.opening.source import Source
-from vidinterp._media.picture import Picture, Siting, layout_of, luma_of
+from vidinterp._media.picture import Picture, Siting, layout_of, luma_of, planes_of
 from vidinterp._media.probing.inventory import Inventory
 from vidinterp._media.probing.matroska import crop_tags
 from vidinterp._media.probing.noise import fine_detail, noise_level, whiteness
@@ -65,7 +66,7 @@ class Survey:
     whitenesses: list[float] = field(default_factory=list)
     intervals: list[float] = field(default_factory=list)
     shapes: Counter[Fraction] = field(default_factory=Counter)  # by the codec's aspect
-    lumas: list[Plane] = field(default_factory=list)  # a few, 8-bit, of the first picture's size
+    samples: list[list[Plane]] = field(default_factory=list)  # pairs of frames in `layout`, as 8-bit planes
 
     @classmethod
     def begin(cls, source: Source, first: Picture) -> Survey:
@@ -107,16 +108,31 @@ class Survey:
             self.whitenesses.append(whiteness(lumas[-1]))
         if len(flagged) > len(burst) / 2:
             self.flagged_orders[flagged_order(flagged[0])] += 1
-        self.has_captions |= has_side_data(frame, SideData.A53_CC) or has_side_data(burst[-1].frame, SideData.A53_CC)
+        # A DVD has captions only on each GOP's key frame.
+        carriers = [frame, burst[-1].frame, *(picture.frame for picture in burst if picture.frame.key_frame)]
+        self.has_captions |= any(has_side_data(each, SideData.A53_CC) for each in carriers)
         self.shapes[burst[0].pixel_aspect * layout.width / layout.height] += 1
-        if layout.shapes[0] == self.layout.shapes[0]:
-            self.lumas += [lumas[0].copy(), lumas[-1].copy()]
+        self.add_samples(burst)
         # Over two frames, so that soft telecine's long and short ones even out.
         times = sorted(picture.pts for picture in burst if picture.pts is not None)
         if len(times) == len(burst):
             self.intervals += [
                 (late - early) / 2 for early, late in zip(times, times[2:], strict=False) if late > early
             ]
+
+    def add_samples(self, burst: list[Picture]) -> None:
+        """Keep its first frame and its last."""
+        frames = burst[0].frame, burst[-1].frame
+        layouts = [layout_of(frame, self.siting) for frame in frames]
+        if all(layout.shapes == self.layout.shapes for layout in layouts):
+            for frame, layout in zip(frames, layouts, strict=True):
+                self.samples.append(
+                    [(plane >> layout.depth - 8).astype(np.uint8) for plane in planes_of(frame, layout)]
+                )
+
+    @property
+    def lumas(self) -> list[Plane]:
+        return [planes[0] for planes in self.samples]
 
     @property
     def noise(self) -> float:
