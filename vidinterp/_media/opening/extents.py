@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from vidinterp._progress import is_cancelled
+
 
 class Extent(NamedTuple):
     path: Path
@@ -50,6 +52,8 @@ class ExtentReader(io.RawIOBase):
         return self._position
 
     def readinto(self, buffer: Any) -> int:
+        if is_cancelled():  # FFmpeg calls this, and would answer an exception by trying again
+            return 0
         index = bisect.bisect_right(self._starts, self._position) - 1
         if index == len(self._extents):
             return 0

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vidinterp._media.opening.extents import Extent
+from vidinterp._media.opening.index import Index
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Input:
     moves: dict[int, int] = field(default_factory=dict)  # by id: streams that continue another, and that one
     # By the id and position that they precede.
     stragglers: dict[tuple[int, int], list[Straggler]] = field(default_factory=dict)
+    index: Index = field(default_factory=Index, repr=False)  # as far as the first pass has come
 
     @classmethod
     def of(cls, path: Path) -> Input:
