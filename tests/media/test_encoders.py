@@ -1,15 +1,19 @@
 """What the encoders are told, and what they then write."""
 
+from fractions import Fraction
+
 import av
 import numpy as np
 import pytest
 
 from tests.support import clips
 from vidinterp import OptionError
-from vidinterp._media.writing.hardware import FAMILIES, SPEEDS, hardware_options, working_encoder
+from vidinterp._media.writing.hardware import FAMILIES, SPEEDS, hardware_options, set_up_hardware, working_encoder
+from vidinterp._media.writing.rate_control import RATE_FROM_CRF, set_rate_and_options
 
-# Table A-1 of H.264 for the High profile: blocks a second, bits a second, and the buffer's bits.
-LIMITS = {40: (245_760, 25e6, 31.25e6), 41: (245_760, 62.5e6, 78.125e6), 42: (522_240, 62.5e6, 78.125e6)}
+# Table A-1 of H.264: blocks a second, and the rate and the buffer in the units that the profile gives.
+LIMITS = {40: (245_760, 20_000, 25_000), 41: (245_760, 50_000, 62_500), 42: (522_240, 50_000, 62_500)}
+UNITS = {66: 1000, 77: 1000, 100: 1250}  # Baseline, Main and High
 IN_WHEEL = [
     name
     for codec in ("h264", "hevc", "av1")
@@ -24,13 +28,21 @@ def test_noisy_1080p60_stays_inside_its_declared_level(convert, tmp_path):
     source = clips.write(tmp_path / "in.mkv", noise, "ffv1", 60)
     report = convert(source, "out.mp4", size="1080p", preset="ultrafast", deinterlace="off")
     with av.open(report.output) as container:
-        blocks, rate, buffer = LIMITS[container.streams.video[0].codec_context.extradata[3]]
+        _, profile, _, level = container.streams.video[0].codec_context.extradata[:4]
+        blocks, rate, buffer = np.multiply(LIMITS[level], (1, UNITS[profile], UNITS[profile]))
         sizes = [8 * packet.size for packet in container.demux(video=0)]
     assert blocks >= 120 * 68 * 60 and sum(sizes) > rate * len(sizes) / 60, "the noise must strain the level"
     full = buffer
     for size in sizes:
         assert size <= full
         full = min(buffer, full - size + rate / 60)
+
+
+@pytest.mark.parametrize("preset", ["ultrafast", "superfast"])
+def test_the_rates_limit_is_that_of_the_profile_written(convert, clip, preset):
+    written = convert(clip, "out.mp4", preset=preset, duration=0.1).output.read_bytes()
+    profile = written[written.index(b"avcC") + 5]
+    assert f" vbv_maxrate={14 * UNITS[profile]} ".encode() in written  # level 3.1
 
 
 def test_av1_at_crf_0_is_its_best_and_not_its_default(convert, clip):
@@ -49,10 +61,29 @@ def test_hardware_settings_are_among_the_encoders_own(encoder):
     for preset in SPEEDS:
         for name, value in hardware_options(encoder, 20, preset).items():
             assert value.isdecimal() or value.lstrip("+") in [choice.name for choice in known[name].choices]
-            assert name in known
+            assert name in known or name == RATE_FROM_CRF
     assert hardware_options(encoder, 20, None) != hardware_options(encoder, 30, None)
     with pytest.raises(OptionError, match="no preset 'quick'"):
         hardware_options(encoder, None, "quick")
+
+
+@pytest.mark.parametrize("encoder", [each for each in IN_WHEEL if each.startswith("h264")])
+def test_hardware_gets_nv12_and_long_gops(encoder):
+    set_up_hardware(context := av.CodecContext.create(encoder, "w"))
+    assert (context.pix_fmt, context.gop_size) == ("nv12", 250)
+
+
+@pytest.mark.parametrize(
+    ("machine", "crf", "bit_rate"), [("arm64", 20, 0), ("x86_64", 20, 5_760_000), ("x86_64", 26, 2_880_000)]
+)
+def test_videotoolbox_gets_a_bit_rate_where_it_has_no_quality(monkeypatch, machine, crf, bit_rate):
+    monkeypatch.setattr("platform.machine", lambda: machine)
+    context = av.CodecContext.create("mpeg4", "w")  # any encoder's context takes the settings
+    context.width, context.height, context.framerate = 1280, 720, Fraction(25)
+    set_rate_and_options(context, hardware_options("h264_videotoolbox", crf, None), by_quality=False)
+    assert (context.bit_rate or 0) == bit_rate and set(context.options) == (
+        set() if bit_rate else {"flags", "global_quality"}
+    )
 
 
 def test_hardware_falls_back_to_software_and_says_so(convert, clip):

@@ -68,7 +68,7 @@ def plan_encoding(
     if codec.name == codecs.H264.name and float(settings["crf"]) < 1:
         warnings.append("lossless H.264 needs a profile that few players have; use --crf 1 or more, or --codec ffv1")
     elif codec.name == codecs.H264.name:
-        settings |= level_options(layout.width, layout.height, rates[1])
+        settings |= level_options(layout.width, layout.height, rates[1], settings["preset"])
     time_base = codecs.time_base_for(container.muxer, rates[0])
     encoding = Encoding(codec, settings, layout, rates[0], time_base, picture.pixel_aspect, *_colour_tags(found))
     why = "--hardware" if options.hardware else "--codec" if options.codec else "the usual one for this output"

@@ -14,9 +14,8 @@ from vidinterp._kernels.canvas import Array
 from vidinterp._media.picture import LIMITED_RANGE, fill_frame
 from vidinterp._media.ticks import from_ticks
 from vidinterp._media.writing.codecs import CODECS, Encoding
-from vidinterp._media.writing.hardware import QUALITY_KEYS
-
-BITS_A_PIXEL = 0.25  # for an encoder with no quality scale; FFmpeg's default would be 200 kbit/s in all
+from vidinterp._media.writing.hardware import is_hardware, set_up_hardware
+from vidinterp._media.writing.rate_control import set_rate_and_options
 
 
 class Finished(NamedTuple):
@@ -84,6 +83,8 @@ def _open(context: av.VideoCodecContext, encoding: Encoding) -> None:
     os.environ.setdefault("SVT_LOG", "0")  # the AV1 encoder has no other way to be quiet
     formats = [each.name for each in context.codec.video_formats or ()] or [layout.pixel_format]
     context.pix_fmt = layout.pixel_format if layout.pixel_format in formats else formats[0]
+    if is_hardware(codec.encoder):
+        set_up_hardware(context)
     context.width, context.height = layout.width, layout.height
     context.time_base, context.framerate = encoding.time_base, encoding.rate
     context.sample_aspect_ratio = encoding.pixel_aspect
@@ -91,11 +92,8 @@ def _open(context: av.VideoCodecContext, encoding: Encoding) -> None:
     if context.format and not (context.format.is_rgb or context.format.has_palette):
         context.colorspace, context.color_range = layout.matrix, LIMITED_RANGE
     context.thread_type, context.thread_count = "AUTO", 0
-    by_quality = codec.name in CODECS or not encoding.options.keys().isdisjoint({"crf", *QUALITY_KEYS})
-    context.bit_rate = 0 if by_quality else int(layout.width * layout.height * encoding.rate * BITS_A_PIXEL)
-    if not by_quality:
-        context.bit_rate_tolerance = min(context.bit_rate, 2**31 - 1)
-    context.options = {**encoding.options, "chroma_sample_location": "left", "strict": "unofficial"}
+    options = {**encoding.options, "chroma_sample_location": "left", "strict": "unofficial"}
+    set_rate_and_options(context, options, by_quality=codec.name in CODECS or "crf" in options)
     try:
         context.open()
     except (ValueError, av.FFmpegError) as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import platform
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
@@ -10,12 +11,15 @@ from typing import NamedTuple
 import av
 
 from vidinterp._errors import OptionError
+from vidinterp._media.writing.rate_control import RATE_FROM_CRF, set_rate_and_options
 
 Settings = dict[str, str]
 # x264's names, from the fastest, stand for as much of each encoder's own range.
 SPEEDS = ("ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow", "placebo")
 HIGHEST_CRF = 51
 LAMBDA = 118  # FFmpeg's unit of quality
+PIXEL_FORMAT = "nv12"  # all take it, while Media Foundation lists others that a given GPU refuses
+KEY_FRAME_INTERVAL = 250  # x264's; left alone, some of these make a key frame every 12 frames
 
 
 class Family(NamedTuple):
@@ -33,6 +37,13 @@ def _quantisers(crf: int, codec: str) -> Settings:
     return {"rc": "cqp", **{f"qp_{kind}": str(value) for kind in kinds}}
 
 
+def _videotoolbox(crf: int, _: str) -> Settings:
+    """FFmpeg refuses a quality on Intel Macs. There the CRF sets a bit rate."""
+    if platform.machine() == "x86_64":
+        return {RATE_FROM_CRF: str(crf)}
+    return {"flags": "+qscale", "global_quality": str(_percent(crf) * LAMBDA)}
+
+
 # In the order of trying. To the first two, a quality of 0 means none.
 FAMILIES = {
     "nvenc": Family(
@@ -40,10 +51,9 @@ FAMILIES = {
     ),
     "qsv": Family(lambda crf, _: {"global_quality": str(max(crf, 1))}, "preset", SPEEDS[2:-1]),
     "amf": Family(_quantisers, "quality", ("speed", "balanced", "quality")),
-    "videotoolbox": Family(lambda crf, _: {"flags": "+qscale", "global_quality": str(_percent(crf) * LAMBDA)}),
+    "videotoolbox": Family(_videotoolbox),
     "mf": Family(lambda crf, _: {"hw_encoding": "1", "rate_control": "quality", "quality": str(_percent(crf))}),
 }
-QUALITY_KEYS = {"cq", "global_quality", "qp_i", "rate_control"}
 
 
 def is_hardware(encoder: str) -> bool:
@@ -70,6 +80,12 @@ def hardware_options(encoder: str, crf: float | None, preset: str | None) -> Set
     return options
 
 
+def set_up_hardware(context: av.VideoCodecContext) -> None:
+    """The same for the trial and for the work. Neither setting changes what a resumed run may join."""
+    if context.codec.canonical_name in ("h264", "hevc", "av1"):
+        context.pix_fmt, context.gop_size = PIXEL_FORMAT, KEY_FRAME_INTERVAL
+
+
 def _choices(encoder: str, option: str) -> list[str]:
     options = av.CodecContext.create(encoder, "w").supported_options.private
     return [choice.name for each in options if each.name == option for choice in each.choices]
@@ -82,10 +98,11 @@ def working_encoder(codec: str, crf: float, width: int, height: int) -> str | No
         try:
             context = av.CodecContext.create(encoder, "w")
             assert isinstance(context, av.VideoCodecContext)
-            context.width, context.height, context.pix_fmt, context.bit_rate = width, height, "nv12", 0
+            context.width, context.height = width, height
             context.time_base, context.framerate = Fraction(1, 30), Fraction(30)
-            context.options = {**hardware_options(encoder, min(crf, HIGHEST_CRF), None)}
-            if context.encode(av.VideoFrame(width, height, "nv12")) + context.encode(None):
+            set_up_hardware(context)
+            set_rate_and_options(context, hardware_options(encoder, min(crf, HIGHEST_CRF), None), by_quality=False)
+            if context.encode(av.VideoFrame(width, height, PIXEL_FORMAT)) + context.encode(None):
                 return encoder
         except (ValueError, av.FFmpegError):
             continue

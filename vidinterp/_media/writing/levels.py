@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vidinterp._picture.layout import is_hd
 
-HIGH_PROFILE = 1250  # bits for each unit of the standard's table
+BASELINE_PROFILE, HIGH_PROFILE = 1000, 1250  # bits for each unit of the standard's table
 
 
 class Level(NamedTuple):
@@ -29,12 +29,13 @@ LEVELS = (
 )
 
 
-def level_options(width: int, height: int, rate: Fraction) -> dict[str, str]:
+def level_options(width: int, height: int, rate: Fraction, preset: str) -> dict[str, str]:
     """Empty beyond every level."""
+    unit = BASELINE_PROFILE if preset == "ultrafast" else HIGH_PROFILE  # that preset uses no tool of a higher profile
     across, down = -(-width // 16), -(-height // 16)
     for level in LEVELS[is_hd(width, height) :]:
         fits = across * down <= level.blocks and max(across, down) ** 2 <= 8 * level.blocks
         if fits and across * down * rate <= level.blocks_a_second:
-            limits = {"maxrate": level.rate * HIGH_PROFILE, "bufsize": level.buffer * HIGH_PROFILE}
+            limits = {"maxrate": level.rate * unit, "bufsize": level.buffer * unit}
             return {"level": level.name} | {name: str(bits) for name, bits in limits.items()}
     return {}
