@@ -29,13 +29,18 @@ def codec_of_frame(frame: bytes | memoryview) -> str:
     return "aac_latm" if sync == LATM_SYNC else ""
 
 
+def may_change_codec(stream: av.AudioStream) -> bool:
+    is_broadcast = stream.container.format.name in ("mpegts", "mpeg")
+    return is_broadcast and stream.codec_context.codec.canonical_name in SELF_DESCRIBING
+
+
 class SoundDecoder:
     """`codec` names the codec of the last packet that decoded."""
 
     def __init__(self, stream: av.AudioStream, *, trial: bool = False) -> None:
         """A `trial` leaves the stream's own decoder alone, which would carry what it has heard into a conversion."""
         self.codec: str = stream.codec_context.codec.canonical_name
-        self._may_change = stream.container.format.name in ("mpegts", "mpeg") and self.codec in SELF_DESCRIBING
+        self._may_change = may_change_codec(stream)
         if self._may_change:
             self._decoder = _new_decoder(self.codec)
         else:

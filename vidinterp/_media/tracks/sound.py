@@ -14,6 +14,7 @@ from av.container import OutputContainer
 from vidinterp._kernels.canvas import Array
 from vidinterp._media.opening.camcorders import dv_rate, is_dv_sound
 from vidinterp._media.read_log import ReadLog
+from vidinterp._media.sound_decoder import SoundDecoder, codec_of_frame, may_change_codec
 from vidinterp._media.ticks import fraction, from_ticks, to_ticks
 from vidinterp._media.tracks.routes import LOSSY_ENCODERS, Track, codec_name
 
@@ -26,12 +27,19 @@ ADTS_FORMAT = 0x3DC0  # the rate and the channels, in a packet's first four byte
 DOWNMIX_GAIN = 1 / (1 + 2**0.5)  # the resampler adds floats without regard to clipping
 
 
+def _alike(codec: str) -> tuple[str, ...]:
+    """The codecs whose frames a decoder of this one takes."""
+    return next((family for family in (("ac3", "eac3"), ("mp1", "mp2", "mp3")) if codec in family), (codec,))
+
+
 class SoundCopy:
     """Packets keep their times. Only those that the container would refuse are moved or dropped."""
 
     def __init__(self, source: av.AudioStream, output: OutputContainer, log: ReadLog) -> None:
         self._log, self._is_aac, self._adts_format = log, codec_name(source) == "aac", 0
         self.stream = output.add_stream_from_template(source)
+        self._own_codecs = _alike(codec_name(source)) if may_change_codec(source) else ()
+        self._foreign = 0  # packets in a row
         self._time_base = fraction(source.time_base)
         self._least_step = max(1, round(Fraction(1, 1000) / self._time_base))
         self._last: int | None = None
@@ -43,6 +51,8 @@ class SoundCopy:
             time = self._end
         if packet.is_discard and self._end > 0:
             return  # around an edit
+        if self._own_codecs and self._is_foreign(packet):
+            return
         if self._is_aac:
             self._watch_format(packet)
         if self._last is not None and time <= self._last:
@@ -56,6 +66,14 @@ class SoundCopy:
 
     def flush(self) -> Iterator[av.Packet[Any]]:
         return iter(())
+
+    def _is_foreign(self, packet: av.Packet[Any]) -> bool:
+        """On a pipe nobody could see a change of codec coming, and a player would take such a packet for noise."""
+        codec = codec_of_frame(memoryview(packet))
+        self._foreign = self._foreign + 1 if codec and codec not in self._own_codecs else 0
+        if self._foreign == JITTER_FRAMES:
+            self._log.lost("sound whose codec changes", "save the input as a file, and convert that")
+        return self._foreign > 0
 
     def _watch_format(self, packet: av.Packet[Any]) -> None:
         """On a pipe nobody could see a change coming, and the output describes only the first format."""
@@ -73,9 +91,9 @@ class SoundConversion:
         self, source: av.AudioStream, output: OutputContainer, track: Track, end: int | None, log: ReadLog
     ) -> None:
         encoder, self._is_dv = track.encoder, is_dv_sound(source)
-        self._decoder, self._time_base, self._log = source.codec_context, fraction(source.time_base), log
-        lossy = encoder in LOSSY_ENCODERS
-        rate, channels = track.sound or (self._decoder.sample_rate, self._decoder.layout.nb_channels)
+        self._decoder, self._time_base, self._log = SoundDecoder(source), fraction(source.time_base), log
+        declared, lossy = source.codec_context, encoder in LOSSY_ENCODERS
+        rate, channels = track.sound or (declared.sample_rate, declared.layout.nb_channels)
         channels = self._channels = min(channels, len(LAYOUTS))
         self._rate = rate if not lossy or (encoder == "aac" and rate in COMMON_RATES) else COMMON_RATES[-1]
         self._layout = "quad" if channels == 4 and encoder != "aac" else LAYOUTS[channels - 1]
@@ -87,7 +105,7 @@ class SoundConversion:
             stream.codec_context.bit_rate = BITS_A_CHANNEL * min(channels, 5)
         if encoder == "aac":
             stream.codec_context.options = {"aac_coder": "fast"}  # as good as the slow one at this rate
-        if encoder == "flac" and self._decoder.format and self._decoder.format.bits > 16:
+        if encoder == "flac" and declared.format and declared.format.bits > 16:
             stream.codec_context.format = "s32"
         self._end = None if end is None else from_ticks(end, self._sample)
         self._resampler, self._input = av.AudioResampler(), ("", "", 0)
@@ -120,6 +138,7 @@ class SoundConversion:
         yield from self.stream.encode(None)
 
     def _keep_step(self, due: int) -> Iterator[av.Packet[Any]]:
+        """FFmpeg's `aresample=async` would act on each stray timestamp, and chop sound that has nothing missing."""
         if self._position is None:
             self._position, self._written = due, max(due, 0)
         error = due - self._position
