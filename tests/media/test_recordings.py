@@ -2,6 +2,7 @@
 
 import os
 import struct
+from datetime import datetime
 from fractions import Fraction
 from itertools import count
 
@@ -9,6 +10,7 @@ import av
 import numpy as np
 import pytest
 
+from tests.media.test_captions import at, captioned, command, pairs, pop_on
 from tests.support import clips
 from tests.support.clips import Sound, numbered
 from tests.support.commands import report_of, run
@@ -154,24 +156,9 @@ def test_programmes_are_listed_and_a_wrong_number_is_refused(convert, two_progra
         convert(two_programmes, program=7)
 
 
-def with_parity(data):
-    return bytes(each | (each.bit_count() + 1) % 2 << 7 for each in data)
-
-
 def test_closed_captions_become_text(made, tmp_path):
-    def pop_on(text):
-        codes = with_parity(b"\x14\x20\x14\x60" + text + b"\x14\x2f")
-        return [codes[at : at + 2] for at in range(0, len(codes), 2)]
-
-    pairs = (
-        dict(enumerate(pop_on(b"Hello!"), 5)) | dict(enumerate(pop_on(b"Bye."), 30)) | {45: with_parity(b"\x14\x2c")}
-    )
-    pictures = clips.write(tmp_path / "in.m2v", numbered(50), "mpeg2video").read_bytes().split(b"\0\0\1\0")
-    for index in range(50):
-        user_data = b"\0\0\1\xb2GA94\x03\x41\xff\xfc" + pairs.get(index, b"\x80\x80") + b"\xff"
-        pictures[index + 1] = pictures[index + 1].replace(b"\0\0\1\1", user_data + b"\0\0\1\1", 1)
-    (source := tmp_path / "in.m2v").write_bytes(b"\0\0\1\0".join(pictures))
-    assert clips.play(made(source)).lines == [(0.4, 0.96, b"Hello!"), (1.36, 0.44, b"Bye.")]
+    sent = at(5, pop_on(b"Hello!")) | at(30, pop_on(b"Bye.")) | at(45, pairs(command(0x2C)))
+    assert clips.play(made(captioned(tmp_path, sent))).lines == [(0.4, 0.96, b"Hello!"), (1.36, 0.44, b"Bye.")]
 
 
 def dv(folder, frames, aspect=Fraction(16, 15), beep=None):
@@ -219,8 +206,9 @@ def test_a_tapes_sound_keeps_its_pitch_when_its_rate_changes(made, tmp_path):
 
 
 def date_of(path):
+    """As this machine's clock would show it."""
     with av.open(str(path)) as output:
-        return output.metadata.get("creation_time", "")[:19]
+        return f"{datetime.fromisoformat(output.metadata['creation_time']).astimezone():%Y-%m-%dT%H:%M:%S}"
 
 
 def test_the_date_of_filming_comes_from_dvs_packs(made, tmp_path):
@@ -231,6 +219,12 @@ def test_the_date_of_filming_comes_from_dvs_packs(made, tmp_path):
                 frames[frames[:, start] == kind, start : start + 5] = list(bytes.fromhex(pack))
     os.utime(source := tape(tmp_path, frames), (LONG_AGO, LONG_AGO))
     assert date_of(made(source)) == "1998-07-19T14:32:05"
+
+
+def test_dv_that_says_1970_has_no_date(convert, tmp_path):
+    os.utime(source := tape(tmp_path, dv(tmp_path, 2)), (LONG_AGO, LONG_AGO))
+    with av.open(output := convert(source, size="72p").output) as written:
+        assert "creation_time" not in written.metadata and output.stat().st_mtime == LONG_AGO
 
 
 def test_a_mod_takes_its_shape_and_date_from_its_moi(made, tmp_path):

@@ -6,13 +6,13 @@ import av
 import pytest
 from av.stream import Disposition
 
+from tests.media.test_subtitle_files import SRT
 from tests.media.test_tracks import with_lines
 from tests.support import clips
 from tests.support.discs import BOX
 from tests.support.segmenting import in_segments
 from vidinterp import VidinterpError
 
-SRT = "1\n00:00:00,200 --> 00:00:00,700\n{}\n\n2\n00:00:01,000 --> 00:00:01,500\n1984\nis a year\n"
 ASS = """[Script Info]
 ScriptType: v4.00+
 
@@ -42,38 +42,58 @@ def tracks_of(report):
         return [(each.codec_context.codec.canonical_name, each.language) for each in output.streams.subtitles]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-@pytest.mark.parametrize(
-    "saved",
-    [
-        lambda text: text,
-        lambda text: text.replace("\n", "\r\n"),
-        lambda text: text.replace("\n", "\r"),
-        lambda text: "\n\n" + text.replace("\n", " \n\n"),
-        lambda text: text.replace("\n\n", "\n").replace(",200", ".2").rstrip(),
-    ],
-    ids=["clean", "CRLF", "CR", "blank lines", "cramped"],
-)
-def test_an_srt_reads_the_same_however_it_was_saved(convert, film, encoding, saved):
-    film.with_suffix(".srt").write_bytes(saved(SRT.format("Où est le cœur ? 5 €")).encode(encoding))
-    report = convert(film)
-    assert (
-        lines_of(report) == [(0.2, 0.5, "Où est le cœur ? 5 €"), (1.0, 0.5, "1984\nis a year")] and not report.warnings
+def timed_text(report):
+    """Each sample's start, length and text, and the spans in italics."""
+    found = []
+    for start, length, data in clips.play(report.output).lines:
+        text, boxes = data[2 : 2 + int.from_bytes(data[:2])].decode(), data[2 + int.from_bytes(data[:2]) :]
+        italics = [text[first:after] for first, after, face in struct.iter_unpack(">HH2xB5x", boxes[10:]) if face & 2]
+        found.append((start, length, text, *italics))
+    return found
+
+
+def srt_of(*cues):
+    return "".join(
+        f"{n}\n00:00:{start:06.3f} --> 00:00:{end:06.3f}\n{text}\n\n" for n, (start, end, text) in enumerate(cues, 1)
     )
 
 
-@pytest.mark.parametrize(
-    ("name", "encoding", "text"),
-    [
-        ("film.srt", "cp1251", "Привет, как дела? Всё хорошо, спасибо большое. Мы едем домой завтра утром."),
-        ("film.pl.srt", "cp1250", "Zażółć gęślą jaźń"),
-        ("film.srt", "cp1250", "Příliš žluťoučký kůň úpěl ďábelské ódy, řekl mi včera večer můj přítel."),
-    ],
-)
-def test_other_legacy_text_is_detected_and_named(convert, film, name, encoding, text):
-    film.with_name(name).write_bytes(SRT.format(text).encode(encoding))
-    report = convert(film)
-    assert lines_of(report)[0][2] == text and f"was read as {encoding}" in report.warnings[0]
+@pytest.mark.parametrize("is_inside", [False, True], ids=["a file", "a stream"])
+def test_overlapping_cues_keep_their_times_in_mp4(convert, film, tmp_path, is_inside):
+    cues = [(0.2, 1.0, "Où ?"), (0.6, 1.4, "<i>Là</i> !"), (0.6, 0.8, "Oh"), (1.6, 1.8, "Fin")]
+    if is_inside:
+        lines = [(text.encode(), start, end - start) for start, end, text in cues]
+        film = clips.write(tmp_path / "in.mkv", clips.numbered(50), extra=with_lines("subrip", lines))
+    else:
+        film.with_suffix(".srt").write_text(srt_of(*cues), "utf-8")
+    assert timed_text(convert(film, "out.mp4")) == [
+        (0.2, 0.4, "Où ?"),
+        (0.6, 0.2, "Où ?\nLà !\nOh", "Là"),
+        (0.8, 0.2, "Où ?\nLà !", "Là"),
+        (1.0, 0.4, "Là !", "Là"),
+        (1.6, 0.2, "Fin"),
+    ]
+
+
+@pytest.mark.parametrize("suffix", [".srt", ".vtt"])
+def test_signs_are_text_and_tags_are_style(convert, film, suffix):
+    signs = r"a < b and c > d, <Ann> R&D {sighs} C:\new"
+    film.with_suffix(suffix).write_text(srt_of((0.2, 1, f"{signs} <i>so</i>")))
+    assert timed_text(convert(film, "out.mp4")) == [(0.2, 0.8, f"{signs} so", "so")]
+    assert lines_of(convert(film)) == [(0.2, 0.8, f"{signs} <i>so</i>")]
+
+
+def test_cues_after_the_films_end_are_named(convert, film):
+    film.with_suffix(".srt").write_text(srt_of((0.2, 1, "In"), (30, 31, "Out"), (40, 41, "Out")))
+    [warning] = convert(film).warnings
+    assert "film.srt after the film's end (2 cues)" in warning and "0:00:30" in warning
+    assert not convert(film, duration=1).warnings
+
+
+def test_microdvd_is_timed_by_the_videos_rate(convert, tmp_path):
+    film = clips.write(tmp_path / "film.avi", clips.numbered(20), "mpeg4", 10)
+    film.with_suffix(".sub").write_text("{5}{15}Hello")
+    assert lines_of(convert(film)) == [(0.5, 1.0, "Hello")]
 
 
 def test_only_the_films_own_files_become_tracks(convert, film):
@@ -82,10 +102,11 @@ def test_only_the_films_own_files_become_tracks(convert, film):
     film.with_name("film.it.avi").touch()
     film.with_name("film.French.vtt").write_text("WEBVTT\n\n00:00.200 --> 00:00.700\nOui\n")
     report = convert(film)
-    assert tracks_of(report) == [("subrip", "ger"), ("webvtt", "fre"), ("subrip", "por")]
+    assert tracks_of(report) == [("subrip", "ger"), ("subrip", "fre"), ("subrip", "por")]
+    assert [each.split()[0] for each in report.warnings] == ["film.part2.srt", "film2.srt", "other.fr.srt"]
     with av.open(str(report.output)) as output:
         assert output.streams.subtitles[2].disposition & Disposition.forced
-    assert tracks_of(convert(film, None)) == [("mov_text", each) for each in ("ger", "fre", "por")]
+    assert tracks_of(convert(film, None)) == [("mov_text", each) for each in ("deu", "fra", "por")]
     assert tracks_of(convert(film, subtitles="off")) == []
     assert tracks_of(convert(film, subtitles=film.with_name("other.fr.srt"))) == [("subrip", "fre")]
 

@@ -35,6 +35,7 @@ def png():
     [
         ("in.mkv", Sound("aac"), "aac"),
         ("in.mkv", Sound("ac3", layout="5.1", bit_rate=384_000), "ac3"),
+        ("in.avi", Sound("mp3"), "aac"),
         ("in.vob", Sound("pcm_dvd"), "flac"),
         ("in.asf", Sound("wmav2", rate=44_100), "aac"),
         ("in.mov", Sound("pcm_mulaw", rate=8000, layout="mono"), "aac"),
@@ -83,13 +84,32 @@ def test_languages_dispositions_chapters_and_the_date_come_along(convert, tmp_pa
     )
     with av.open(convert(source, name).output) as output:
         assert [(each.language, bool(each.disposition & Disposition.default)) for each in output.streams.audio] == [
-            ("ger", False),
+            ("deu" if name == "out.mp4" else "ger", False),
             ("jpn", True),
         ]
         assert [each["metadata"]["title"] for each in output.chapters()] == ["Beach", "Cake"]
         assert (output.metadata["creation_time"][:10], output.metadata["title"]) == ("2003-07-14", "Été")
     with av.open(convert(source, name, start=1.2).output) as output:
         assert [(each["metadata"]["title"], each["start"]) for each in output.chapters()] == [("Cake", 0)]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("out.mkv", ["ger", "fre", "swe", "hrv", "cze"]),
+        ("out.mp4", ["deu", "fra", "swe", "hrv", "ces"]),
+        ("out.mov", ["ger", "fra", "sve", "hr ", "ces"]),  # as FFmpeg names QuickTime's numbers
+    ],
+)
+def test_each_container_gets_its_own_code_for_a_language(convert, tmp_path, name, expected):
+    sounds = [Sound("ac3", language=each) for each in ("deu", "fre", "swe", "hrv", "cze")]
+    with av.open(convert(clips.write(tmp_path / "in.mkv", numbered(3), sounds=sounds), name).output) as output:
+        assert [each.language for each in output.streams.audio] == expected
+
+
+def test_mkv_still_copies_mp3(convert, tmp_path):
+    source = clips.write(tmp_path / "in.avi", numbered(10), "mpeg4", sounds=[Sound("mp3")])
+    assert clips.play(convert(source).output).codecs == ["ffv1", "mp3"]
 
 
 def test_text_subtitles_go_to_mov_text_and_back(convert, tmp_path):

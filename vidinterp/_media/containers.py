@@ -14,7 +14,7 @@ from vidinterp._errors import OptionError
 from vidinterp._options import is_y4m
 
 _PCM = ("pcm_s16le", "pcm_s16be", "pcm_s24le", "pcm_s24be", "pcm_s32le", "pcm_f32le")
-_MP4_SOUND = ("aac", "mp3", "ac3", "eac3", "alac")
+_MP4_SOUND = ("aac", "ac3", "eac3", "alac")  # not MP3, on which Apple's players are reported silent
 _PICTURE_SUBTITLES = ("dvd_subtitle", "dvb_subtitle", "hdmv_pgs_subtitle")
 
 
@@ -44,13 +44,15 @@ class Container:
 
 _FAST_START = {"movflags": "+faststart"}
 MP4 = Container("mp4", _MP4_SOUND, "aac", "", ("mov_text",), "mov_text", True, True, options=_FAST_START)
-MOV = Container("mov", _MP4_SOUND + _PCM, "aac", "pcm_s24le", ("mov_text",), "mov_text", True, options=_FAST_START)
+MOV = Container(
+    "mov", (*_MP4_SOUND, *_PCM, "mp3"), "aac", "pcm_s24le", ("mov_text",), "mov_text", True, options=_FAST_START
+)
 MKV = Container(
     "matroska",
-    (*_MP4_SOUND, *_PCM, "mp2", "vorbis", "opus", "flac", "dts", "truehd"),
+    (*_MP4_SOUND, *_PCM, "mp2", "mp3", "vorbis", "opus", "flac", "dts", "truehd"),
     "aac",
     "flac",
-    ("subrip", "ass", "webvtt", *_PICTURE_SUBTITLES),
+    ("subrip", "ass", *_PICTURE_SUBTITLES),  # FFmpeg gives WebVTT an ID there that Android's players ignore
     "subrip",
     has_chapters=True,
     has_cover=True,

@@ -18,9 +18,12 @@ from vidinterp._media.probing.inventory import open_with_inventory
 from vidinterp._media.probing.survey import Survey, survey
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.ticks import SECOND, clock_time, to_ticks
+from vidinterp._media.tracks.caption_channels import channels_with_text
 from vidinterp._media.tracks.carriers import TrackPlan
-from vidinterp._media.tracks.routes import KEEP_SOURCE, USE_MKV, Track, codec_name, losses, plan_tracks
-from vidinterp._media.tracks.sidecars import Sidecar
+from vidinterp._media.tracks.dates import FilmingDate, filming_date
+from vidinterp._media.tracks.routes import KEEP_SOURCE, USE_MKV, Subtitles, Track, codec_name, losses, plan_tracks
+from vidinterp._media.tracks.sidecars import passed_over
+from vidinterp._media.tracks.subtitle_file import SubtitleFile
 from vidinterp._media.writing import codecs
 from vidinterp._media.writing.codecs import Codec, Encoding
 from vidinterp._media.writing.writer import holds
@@ -32,7 +35,6 @@ from vidinterp._planning.field_plan import at_one_rate, highest_rate, plan_field
 from vidinterp._planning.inputs import Located
 from vidinterp._planning.picture_plan import PicturePlan, plan_picture
 
-DATE_TAGS = ("creation_time", "date")
 OWN_ZERO = ("mov", "matroska")  # formats in which a late start is meant
 LONGEST_LEAD = 10 * SECOND
 PRIMING = SECOND // 5  # sound may start this far before zero
@@ -51,7 +53,7 @@ class Plan:
     decisions: tuple[Decision, ...]
     warnings: tuple[str, ...]
     noise: float  # the source's, in levels
-    modified: int | None  # the input's time in nanoseconds, for an output that has no date inside
+    modified: int | None  # the output's file date in nanoseconds: that of filming, or else the input's own
 
     @property
     def size(self) -> tuple[int, int]:
@@ -76,12 +78,14 @@ class Examined(NamedTuple):
     located: Located
     source: Source  # the caller closes it
     found: Survey
+    caption_channels: frozenset[str] = frozenset()  # that have text
 
 
 def examine(located: Located, options: Options) -> Examined:
     source, inventory = open_with_inventory(located.input)
     try:
-        return Examined(located, source, replace(survey_for(source, options), inventory=inventory))
+        found = replace(survey_for(source, options), inventory=inventory)
+        return Examined(located, source, found, frozenset(channels_with_text(source) if found.has_captions else ()))
     except BaseException:
         source.close()
         raise
@@ -92,31 +96,38 @@ def survey_for(source: Source, options: Options) -> Survey:
 
 
 @contextlib.contextmanager
-def _sidecars(source: Source, options: Options, warnings: list[str]) -> Iterator[list[Sidecar]]:
-    """One that was only found, and not named, may be unreadable without stopping the work."""
+def _subtitles(examined: Examined, options: Options, warnings: list[str]) -> Iterator[Subtitles]:
+    """A file that was only found, and not named, may be unreadable without stopping the work."""
     with contextlib.ExitStack() as stack:
-        opened = []
-        for path in source.input.sidecars:
+        files = []
+        for path in examined.source.input.sidecars:
             try:
-                opened.append(stack.enter_context(Sidecar(path)))
-                warnings += opened[-1].warnings
+                files.append(stack.enter_context(SubtitleFile(path, examined.located.stem, examined.found.rate)))
+                warnings += files[-1].warnings
             except VidinterpError as error:
                 if path == options.subtitles:
                     raise
                 warnings.append(str(error))
-        yield opened
+        yield Subtitles(files, examined.caption_channels)
+
+
+def _subtitle_files_left_out(located: Located, options: Options) -> list[str]:
+    given = located.input
+    if options.subtitles != "auto" or not given.paths:
+        return []
+    return passed_over((given.place or given.paths[0]).parent, located.stem)
 
 
 def default_suffix(examined: Examined, options: Options, codec: Codec) -> str:
     """Matroska's, if that would keep something that the codec's usual container loses."""
-    with _sidecars(examined.source, options, []) as sidecars:
-        tracks = plan_tracks(examined.source, examined.found, sidecars, BY_SUFFIX[codec.suffix], cut=False)
+    with _subtitles(examined, options, []) as subtitles:
+        tracks = plan_tracks(examined.source, examined.found, subtitles, BY_SUFFIX[codec.suffix], cut=False)
     return ".mkv" if any(track.mkv_keeps for track in tracks) and holds(MKV, codec) else codec.suffix
 
 
 def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan:
     """With no `output`, it is named after the source."""
-    (located, source, found), codec = examined, choose_codec(options, output)
+    (located, source, found, _), codec = examined, choose_codec(options, output)
     given = source.input
     output_reason = "as named"
     if output is None:
@@ -127,6 +138,9 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
             output_reason += f"; {codec.suffix} cannot hold all its tracks"
     container = container_for(output)
     start, end = _cut(options)
+    track_warnings = _subtitle_files_left_out(located, options)
+    with _subtitles(examined, options, track_warnings) as subtitles:
+        tracks = plan_tracks(source, found, subtitles, container, cut=bool(start or end))
     fields, field_decision = plan_fields(found, options.deinterlace)
     reading = Reading(
         _origin(source, found) + start,
@@ -137,17 +151,14 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         found.first_time,
         (options.method.before, options.method.after),
         start,
-        found.has_captions and bool(container.text_encoder),
+        any(track.action == "captions" for track in tracks),
     )
     if container == RAW or codecs.counts_frames(container.muxer):
         reading = at_one_rate(source, found, reading, encodes=container != RAW)
     rate = found.rate * reading.fields.rate_change
     picture, picture_decisions, warnings = plan_picture(found, given.notes.shape, options, codec)
-    warnings += [*located.warnings, *_programmes_left_out(source)]
-    with _sidecars(source, options, warnings) as sidecars:
-        tracks = plan_tracks(source, found, sidecars, container, cut=bool(start or end))
-    date = given.notes.date or found.inventory.date
-    is_dated = date or any(key.lower() in DATE_TAGS for key in source.container.metadata)
+    warnings += [*located.warnings, *_programmes_left_out(source), *track_warnings]
+    date, modified = _dates(source, given.notes.date or found.inventory.date)
     rates = rate, max(rate, highest_rate(found, reading.fields))
     encoding, codec_decision, codec_warnings = plan_encoding(found, picture, options, codec, container, rates)
     decisions = (
@@ -156,6 +167,7 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         Decision("video", f"stream {source.video.index}, {source.video.codec_context.name}", "the main moving picture"),
         field_decision,
         _time_decision(rate, start, end),
+        *([Decision("date", date.moment.isoformat(" "), date.origin)] if date else []),
         *picture_decisions,
         codec_decision,
         *(
@@ -175,13 +187,22 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         reading,
         picture,
         encoding,
-        TrackPlan(tracks, picture.view, date),
+        TrackPlan(tracks, picture.view, date, located.stem),
         seconds,
         decisions,
         tuple(warnings),
         found.noise,
-        given.paths[0].stat().st_mtime_ns if source.rereadable and not is_dated else None,
+        modified,
     )
+
+
+def _dates(source: Source, camera_clock: str) -> tuple[FilmingDate | None, int | None]:
+    """That of filming, and the output's file date."""
+    status = source.input.paths[0].stat() if source.rereadable else None
+    date = filming_date(camera_clock, source.video.metadata | source.container.metadata, status and status.st_mtime)
+    if date:
+        return date, round(date.moment.timestamp()) * 10**9
+    return None, status and status.st_mtime_ns
 
 
 def _programme_decisions(source: Source) -> list[Decision]:

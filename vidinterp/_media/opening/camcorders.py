@@ -80,9 +80,11 @@ def dv_rate(packet: av.Packet[Any]) -> int:
 
 
 def _date(*fields: int) -> str:
-    """The camera knows no time zone, so its clock's reading is kept as it is."""
+    """In ISO 8601 with no time zone, since the camera knows none. Empty for a clock that cannot have been right."""
     year, month, day, hour, minute, second = fields
     try:
-        return f"{datetime(year, month, day, hour, minute) + timedelta(seconds=second):%Y-%m-%dT%H:%M:%S}.000000Z"
+        clock = datetime(year, month, day, hour, minute) + timedelta(seconds=second)
     except (ValueError, OverflowError):
         return ""
+    # DV has two digits for the year, so the 1970 of a program with no date to write reads as 2070.
+    return clock.isoformat() if year >= EARLIEST_YEAR and clock < datetime.now() + timedelta(days=2) else ""

@@ -14,14 +14,18 @@ from av.container import OutputContainer
 from av.sidedata.sidedata import Type as SideData
 from av.subtitles.codeccontext import SubtitleCodecContext
 from av.subtitles.subtitle import AssSubtitle
+from av.video.frame import PictureType
 
 from vidinterp._media.opening.source import open_container
 from vidinterp._media.read_log import ReadLog
-from vidinterp._media.ticks import MILLISECOND, to_ticks
+from vidinterp._media.ticks import MILLISECOND, NTSC_FIELD, to_ticks
+from vidinterp._media.tracks.caption_channels import CARRIED, DIGITAL, ChannelSorter
 from vidinterp._media.tracks.subtitles import SubtitleTrack
 
 THOUSANDTH = Fraction(1, 1000)
 NO_PICTURE = {"skip_idct": "all", "skip_loop_filter": "all", "threads": "1"}
+PAIR_TIME = 2 * NTSC_FIELD  # line 21 sends a pair of bytes with each frame
+MOST_PAIRS = 3  # that one picture of a broadcast has; more are a DVD's, for its whole GOP
 
 
 class CaptionTrack:
@@ -42,28 +46,59 @@ class CaptionTrack:
             "data_field": "first",
             "pkt_timebase": "1/1000",
         }
-        self._decoder, self._now, self._shown = decoder, 0, (0, "")
+        self._decoder, self._sorter, self._log = decoder, ChannelSorter(), log
+        self._now, self._shown = 0, (0, "")  # in milliseconds
+        self._next_picture = 0  # when it is due, in ticks
+        self._first_b_picture: int | None = None  # of those since the last I or P picture
         self._like = open_container(io.BytesIO(b"1\n00:00:00,000 --> 00:00:01,000\n-\n"), format="srt")
         self._track = SubtitleTrack(self._like.streams[0], output, encoder, end, log)
         self.stream = self._track.stream
 
     def carry(self, packet: av.Packet[Any] | None) -> Iterator[av.Packet[Any]]:
+        frames = []
         with contextlib.suppress(av.FFmpegError):  # the picture's own decoder counts the damage
-            for frame in self._pictures.decode(packet):
-                if frame.pts is not None:
-                    self._now = max(self._now, to_ticks(frame.pts, self._time_base) // MILLISECOND)
-                if (data := frame.side_data.get(SideData.A53_CC)) is not None:
-                    yield from self._read(bytes(data))
+            frames = self._pictures.decode(packet)
+        for frame in frames:
+            time = self._next_picture if frame.pts is None else to_ticks(frame.pts, self._time_base)
+            self._next_picture = time + (to_ticks(frame.duration or 0, self._time_base) or PAIR_TIME)
+            # The B pictures shown just before an I picture belong to its GOP.
+            gop_start = time if self._first_b_picture is None else self._first_b_picture
+            self._first_b_picture = gop_start if frame.pict_type == PictureType.B else None
+            if (data := frame.side_data.get(SideData.A53_CC)) is not None:
+                yield from self._read_picture(bytes(data), time, gop_start)
+            self._now = max(self._now, time // MILLISECOND)
+
+    def until(self, time: int) -> Iterator[av.Packet[Any]]:
+        return self._track.until(time)
 
     def flush(self) -> Iterator[av.Packet[Any]]:
         yield from self.carry(None)
         yield from self._show("")
+        yield from self._track.flush()
+
+    def _read_picture(self, cc_data: bytes, time: int, gop_start: int) -> Iterator[av.Packet[Any]]:
+        pairs = self._sorter.carried_pairs(cc_data)
+        start = gop_start if len(pairs) > MOST_PAIRS else time
+        for number, pair in enumerate(pairs):
+            self._now = max(self._now, (start + number * PAIR_TIME) // MILLISECOND)
+            if pair:
+                yield from self._read(pair)
+        if self._log.is_inside_cut:
+            for channel in sorted(self._sorter.with_text - {CARRIED, DIGITAL}):  # CEA-708 repeats CC1
+                self._log.lost(
+                    f"the closed captions' channel {channel}", f"only {CARRIED} is carried, so keep the source"
+                )
+        self._sorter.with_text.clear()
 
     def _read(self, data: bytes) -> Iterator[av.Packet[Any]]:
         """The decoder gives the whole screen whenever it changes."""
         packet: av.Packet[Any] = av.Packet(data)
         packet.pts, packet.time_base = self._now, THOUSANDTH
-        for screen in self._decoder.decode2(packet) or ():
+        try:
+            screens = self._decoder.decode2(packet) or ()
+        except av.FFmpegError:
+            return
+        for screen in screens:
             assert isinstance(screen, AssSubtitle)
             text = re.sub(r"\{\\.*?\}", "", screen.ass.decode(errors="replace").split(",", 8)[-1]).replace("\\h", " ")
             yield from self._show("\n".join(filter(None, (line.strip() for line in text.split("\\N")))))

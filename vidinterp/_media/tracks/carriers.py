@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,20 +13,22 @@ import av
 from av.container import OutputContainer
 from av.stream import AttachmentStream, Disposition
 
-from vidinterp._media.languages import language_code
+from vidinterp._errors import counted
+from vidinterp._media.languages import spelled_for
 from vidinterp._media.opening.choice import declared_size, is_cover
 from vidinterp._media.opening.signature import SIGNATURE_TAG, signature
 from vidinterp._media.opening.source import FIRST_SUBTITLE_ID, Source
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import Reading
-from vidinterp._media.ticks import from_ticks, to_ticks
+from vidinterp._media.ticks import SECOND, from_ticks, to_ticks
 from vidinterp._media.tracks import metadata
 from vidinterp._media.tracks.captions import CaptionTrack
+from vidinterp._media.tracks.dates import FilmingDate
 from vidinterp._media.tracks.ledger import Ledger
 from vidinterp._media.tracks.routes import COVER_TYPES, Track, codec_name
-from vidinterp._media.tracks.sidecars import Sidecar
 from vidinterp._media.tracks.sound import SoundConversion, SoundCopy
 from vidinterp._media.tracks.subpictures import View
+from vidinterp._media.tracks.subtitle_file import SubtitleFile
 from vidinterp._media.tracks.subtitles import SubtitleTrack
 
 
@@ -34,13 +37,15 @@ class TrackPlan(NamedTuple):
 
     tracks: tuple[Track, ...]
     view: View
-    date: str  # of filming, where the container does not have it
+    date: FilmingDate | None
+    stem: str  # of the video's name, with which those of its subtitle files begin
 
 
 class _Line(NamedTuple):
     time: int
     packet: av.Packet[Any]
     track: SubtitleTrack
+    file: Path
 
 
 class Carriers:
@@ -48,29 +53,34 @@ class Carriers:
         self._source, self._plan, self._reading, self._log = source, plan, reading, log
         self._by_index: dict[int, SoundCopy | SoundConversion | SubtitleTrack | CaptionTrack] = {}
         self._ledgers: dict[int, Ledger] = {}
-        self._sidecars: dict[Path, Sidecar] = {}
+        self._subtitle_files: dict[Path, SubtitleFile] = {}
+        self._text_tracks: list[SubtitleTrack | CaptionTrack] = []
         self._lines: deque[_Line] = deque()
 
     def add_to(self, output: OutputContainer, video: av.stream.Stream) -> list[av.Packet[Any]]:
         """Add the streams, tags and chapters. Returns the packets that must follow the header."""
         source, tracks = self._source, self._plan.tracks
-        output.metadata.update(metadata.tags(source.container.metadata))
-        if self._plan.date:
-            output.metadata["creation_time"] = self._plan.date
+        muxer = output.format.name
+        output.metadata.update(
+            metadata.file_tags(source.container.metadata, source.video.metadata, self._plan.date, muxer)
+        )
         output.set_chapters(metadata.chapters(source.container, source.input.notes.chapters, self._reading))
         _describe(video, source.video)
         if source.rereadable:
             video.metadata[SIGNATURE_TAG] = signature(source.input)
         for track in tracks:
             if track.action == "captions":
-                self._by_index[track.stream] = CaptionTrack(
-                    source.video, output, track.encoder, self._reading.end, self._log
-                )
+                captions = CaptionTrack(source.video, output, track.encoder, self._reading.end, self._log)
+                self._by_index[track.stream] = captions
+                self._text_tracks.append(captions)
             elif track.action in ("copy", "convert") and track.file:
-                self._add_sidecar(output, track, track.file)
+                self._add_subtitle_file(output, track, track.file)
             elif track.action in ("copy", "convert"):
                 self._add_carrier(output, track)
         self._lines = deque(sorted(self._lines, key=lambda line: line.time))
+        for stream in output.streams:
+            if language := stream.metadata.get("language"):
+                stream.metadata["language"] = spelled_for(muxer, language)
         # Last, because Matroska numbers its tracks before its attachments.
         covers = (self._add_file(output, track) for track in tracks if track.action in ("cover", "attach"))
         return [cover for cover in covers if cover is not None]
@@ -82,16 +92,30 @@ class Carriers:
         return self._counted(index, self._by_index[index].carry(packet)) if index in self._by_index else iter(())
 
     def lines_until(self, time: int) -> Iterator[av.Packet[Any]]:
-        """Those of the subtitle files. Any that begin after the video has ended are left out, as a player does."""
+        """The subtitles that are due once the picture has reached `time`."""
         while self._lines and self._lines[0].time <= time:
-            _, packet, track = self._lines.popleft()
-            yield from track.carry(packet)
+            line = self._lines.popleft()
+            yield from line.track.carry(line.packet)
+        for track in self._text_tracks:
+            yield from track.until(time)
 
     def flush(self) -> Iterator[av.Packet[Any]]:
         for index, carrier in self._by_index.items():
             yield from self._counted(index, carrier.flush())
+        for track in self._text_tracks:
+            if isinstance(track, SubtitleTrack):
+                yield from track.flush()
         for ledger in self._ledgers.values():
             ledger.close(self._log)
+        self._log_late_lines()
+
+    def _log_late_lines(self) -> None:
+        """Those that begin after the video has ended, unless a cut leaves them out anyway."""
+        late = [line for line in self._lines if self._reading.end is None or line.time < self._reading.end]
+        for file, count in Counter(line.file for line in late).items():
+            first = next(line.time for line in late if line.file == file)
+            what = f"the part of {file.name} after the film's end ({counted(count, 'cue')})"
+            self._log.lost(what, "check its times, and that it is for this film", first)
 
     def _counted(self, index: int, packets: Iterator[av.Packet[Any]]) -> Iterator[av.Packet[Any]]:
         for packet in packets:
@@ -116,21 +140,25 @@ class Carriers:
         if language:
             added.metadata.setdefault("language", language)
 
-    def _add_sidecar(self, output: OutputContainer, track: Track, path: Path) -> None:
-        sidecar = self._sidecars[path] = self._sidecars.get(path) or Sidecar(path)
-        stream = sidecar.container.streams[track.stream]
+    def _add_subtitle_file(self, output: OutputContainer, track: Track, path: Path) -> None:
+        if path not in self._subtitle_files:
+            self._subtitle_files[path] = SubtitleFile(path, self._plan.stem, Fraction(SECOND, self._reading.period))
+        file = self._subtitle_files[path]
+        stream, language, packets = file.tracks[track.stream]
         subtitles = self._subtitles(stream, output, track)
-        subtitles.stream.disposition = sidecar.tags.disposition
-        if language := language_code(stream.language or "") or sidecar.tags.language:
+        subtitles.stream.disposition = file.tags.disposition
+        if language:
             subtitles.stream.metadata["language"] = language
-        for packet in sidecar.packets:
-            if packet.stream_index == track.stream and packet.pts is not None:
-                packet.pts -= from_ticks(self._reading.skipped, stream.time_base)
-                self._lines.append(_Line(to_ticks(packet.pts, stream.time_base), packet, subtitles))
+        if file.tags.title:
+            subtitles.stream.metadata["title"] = file.tags.title
+        for packet in packets:
+            packet.pts = (packet.pts or 0) - from_ticks(self._reading.skipped, stream.time_base)
+            self._lines.append(_Line(to_ticks(packet.pts, stream.time_base), packet, subtitles, path))
 
     def _subtitles(self, stream: av.stream.Stream, output: OutputContainer, track: Track) -> SubtitleTrack:
         subtitles = SubtitleTrack(stream, output, track.encoder, self._reading.end, self._log)
         subtitles.place(self._plan.view, declared_size(self._source.video), self._source.input.notes.palette)
+        self._text_tracks.append(subtitles)
         return subtitles
 
     def _add_file(self, output: OutputContainer, track: Track) -> av.Packet[Any] | None:

@@ -11,15 +11,24 @@ from av.container import InputContainer
 
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.ticks import from_ticks, to_ticks
+from vidinterp._media.tracks.dates import APPLE_DATE, FilmingDate
 from vidinterp._media.tracks.legacy_text import legacy_text
 
-# These describe the old encoding.
+# These describe the old encoding. The creation time is decided apart.
 STALE = re.compile(
     r"encoder(_options)?|software|(major_|compatible_)brands?|minor_version|handler_name|vendor_id|rotate"
-    r"|alpha_mode|variant_bitrate|(duration|bps|number_of_\w+|_statistics_\w+)(-\w+)?",
+    r"|creation_time|alpha_mode|variant_bitrate|(duration|bps|number_of_\w+|_statistics_\w+)(-\w+)?",
     re.IGNORECASE,
 )
 CHAPTER_TIME_BASE = Fraction(1, 1000)
+# Each with the name that FFmpeg has for the same fact in other files.
+APPLE_KEYS = {
+    "com.apple.quicktime.location.ISO6709": "location",
+    "com.apple.quicktime.location.accuracy.horizontal": "",
+    "com.apple.quicktime.make": "make",
+    "com.apple.quicktime.model": "model",
+    APPLE_DATE: "",
+}
 
 
 def tags(metadata: Mapping[str, str]) -> dict[str, str]:
@@ -27,6 +36,27 @@ def tags(metadata: Mapping[str, str]) -> dict[str, str]:
         return legacy_text(text.encode(errors="surrogateescape"))
 
     return {mended(key): mended(value) for key, value in metadata.items() if not STALE.fullmatch(key)}
+
+
+def file_tags(
+    stored: Mapping[str, str], video: Mapping[str, str], date: FilmingDate | None, muxer: str
+) -> dict[str, str]:
+    """From the container's tags and the `video` stream's, where EXIF names the camera."""
+    kept = tags(stored)
+    if date:
+        kept["creation_time"] = date.creation_time
+    if muxer not in ("mp4", "mov"):
+        return kept
+    known = {key.lower(): value for key, value in (tags(video) | kept).items()}
+    kept = {key: value for key, value in kept.items() if not key.lower().startswith("com.apple.")}
+    for apple_key, usual in APPLE_KEYS.items():
+        if apple_key != APPLE_DATE and (value := known.get(apple_key.lower()) or known.get(usual)):
+            kept[apple_key] = value
+            if usual:
+                kept[usual] = value
+    if date and date.is_wall_clock:
+        kept[APPLE_DATE] = f"{date.moment:%Y-%m-%dT%H:%M:%S%z}"
+    return kept
 
 
 def chapters(container: InputContainer, on_disc: Sequence[tuple[int, int]], reading: Reading) -> list[Any]:

@@ -15,7 +15,8 @@ from vidinterp._media.opening.choice import is_cover
 from vidinterp._media.opening.source import Source
 from vidinterp._media.probing.inventory import SoundFormat
 from vidinterp._media.probing.survey import Survey
-from vidinterp._media.tracks.sidecars import Sidecar
+from vidinterp._media.tracks.caption_channels import CARRIED
+from vidinterp._media.tracks.subtitle_file import SubtitleFile
 
 COVER_TYPES = {"mjpeg": "image/jpeg", "png": "image/png"}
 STYLED_TEXT = ("ass", "ssa")
@@ -34,8 +35,15 @@ class Track(NamedTuple):
     encoder: str = ""
     loss: str = ""  # what of it does not arrive
     mkv_keeps: bool = False  # whether Matroska would spare that loss
-    file: Path | None = None  # whose stream it is, if not the source's
+    file: Path | None = None  # whose track it is, if not the source's
     sound: SoundFormat | None = None  # to convert to: the highest rate and the most channels that it ever has
+
+
+class Subtitles(NamedTuple):
+    """Those that are no streams of the source."""
+
+    files: Sequence[SubtitleFile]
+    caption_channels: frozenset[str]  # that have text
 
 
 class _Route(NamedTuple):
@@ -46,7 +54,7 @@ class _Route(NamedTuple):
 
 
 def plan_tracks(
-    source: Source, found: Survey, sidecars: Sequence[Sidecar], container: Container, *, cut: bool
+    source: Source, found: Survey, subtitles: Subtitles, container: Container, *, cut: bool
 ) -> tuple[Track, ...]:
     tracks = []
     for stream in source.streams:
@@ -55,12 +63,13 @@ def plan_tracks(
             route = partial(_route, stream, cut=cut, changes=_changes(stream, formats, source))
             highest = SoundFormat(*map(max, zip(*formats, strict=True))) if formats else None
             tracks.append(_track(stream.index, _label(stream), route, container)._replace(sound=highest))
-    if found.has_captions:
-        tracks.append(_track(source.video.index, "the track of closed captions", _route_captions, container))
-    for sidecar in sidecars:
-        for stream in sidecar.container.streams:
-            label = f"{sidecar.path.name} ({sidecar.tags.language or stream.language or 'und'})"
-            tracks.append(_track(stream.index, label, partial(_route, stream), container)._replace(file=sidecar.path))
+    if channels := subtitles.caption_channels:
+        route = partial(_route_captions, channels)
+        tracks.append(_track(source.video.index, "the track of closed captions", route, container))
+    for file in subtitles.files:
+        for number, each in enumerate(file.tracks):
+            label = f"{file.path.name} ({each.language or 'und'})"
+            tracks.append(_track(number, label, partial(_route, each.stream), container)._replace(file=file.path))
     return tuple(tracks)
 
 
@@ -142,7 +151,9 @@ def _route_sound(stream: av.AudioStream, container: Container, cut: bool, change
     return _Route("convert", why, encoder, "some of its quality" if lossless and encoder in LOSSY_ENCODERS else "")
 
 
-def _route_captions(container: Container) -> _Route:
+def _route_captions(channels: frozenset[str], container: Container) -> _Route:
+    if CARRIED not in channels:
+        return _Route("drop", f"its text is in {' and '.join(sorted(channels))}, and only {CARRIED} is carried")
     if not container.text_encoder:
         return _Route("drop", f"{container.muxer} cannot hold it")
     return _Route("captions", "they are inside the picture, which is coded anew", container.text_encoder)
@@ -155,7 +166,7 @@ def _route_subtitles(stream: av.stream.Stream, container: Container) -> _Route:
     if not (stream.codec_context and stream.codec_context.codec.text_sub and container.text_encoder):
         return _Route("drop", f"{container.muxer} cannot hold it")
     loss = "its styling" if name in STYLED_TEXT and container != MKV else ""
-    return _Route("convert", f"{container.muxer} has its own kind of text", container.text_encoder, loss)
+    return _Route("convert", f"players know another kind of text in {container.muxer}", container.text_encoder, loss)
 
 
 def _copies(stream: av.stream.Stream, container: Container) -> bool:

@@ -1,114 +1,126 @@
-"""Subtitle files beside a video: which are its own, and their lines as a stream."""
+"""Subtitle files beside a video: which are its own, and what their names say of them."""
 
 from __future__ import annotations
 
-import io
 import re
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple
 
-import av
 from av.stream import Disposition
 
-from vidinterp._errors import VidinterpError, reason
 from vidinterp._media.languages import language_code
-from vidinterp._media.opening.source import LOCAL_ONLY, file_url, open_container
+from vidinterp._media.tracks.cues import COUNTED_LINE
 from vidinterp._media.tracks.legacy_text import read_text
 from vidinterp._options import VIDEO_SUFFIX
 
-DEMUXERS = {".srt": "srt", ".ass": "ass", ".ssa": "ass", ".vtt": "webvtt", ".idx": "vobsub"}
+READ_SUFFIXES = (".srt", ".vtt", ".ass", ".ssa", ".smi", ".sami", ".sub", ".sbv", ".txt", ".idx")
+UNREAD_SUFFIXES = (".sup", ".ttml", ".dfxp", ".scc", ".stl", ".usf", ".psb", ".rt", ".jss")
+DISC_SUFFIXES = (".iso", ".img", ".bin", "")  # a folder has none
 MARKS = {
     "forced": Disposition.forced,
     "default": Disposition.default,
+    "commentary": Disposition.comment,
     **dict.fromkeys(("sdh", "cc", "hi"), Disposition.hearing_impaired),
 }
-LARGEST_TEXT = 64 << 20
-_TIME = r"(?:(\d+):)?(\d{1,2}):(\d{1,2})(?:[,.:](\d{1,3})\d*)?"
-_CUE = re.compile(rf"^(?:[ \t]*\d+[ \t]*\n\s*)?[ \t]*{_TIME}[ \t]*-+>[ \t]*{_TIME}.*$", re.MULTILINE)
+PART_OF_A_FILM = re.compile(r"\b(cd|dvd|dis[ck]|part|pt|title)[ ._-]?\d+\b", re.IGNORECASE)
+FIRST_LINES = 2048  # bytes
 
 
-class Tags(NamedTuple):
+class NameTags(NamedTuple):
     language: str = ""
     disposition: Disposition = Disposition(0)
+    title: str = ""  # the words that are neither
 
 
-def _tags(words: list[str]) -> Tags | None:
-    """None unless every word is a language or a mark. Alone, "hi" is Hindi."""
-    tags = Tags()
-    for word in words:
-        language = "" if tags.language else language_code(re.sub(r"[-_][A-Za-z0-9]{2,4}$", "", word))
-        if not language and word.lower() not in MARKS:
-            return None
-        tags = (
-            tags._replace(language=language)
-            if language
-            else Tags(tags.language, tags.disposition | MARKS[word.lower()])
-        )
-    return tags
+def name_tags(path: Path, stem: str) -> NameTags:
+    """From the words after the video's `stem`, or else the name's last ones. Alone, "hi" is Hindi."""
+    if _begins_with(path, stem):
+        return _tags_of(path.stem[len(stem) :])
+    words = path.stem.split(".")
+    endings = (_tags_of(".".join(words[first:])) for first in range(1, len(words)))
+    return next((each for each in endings if not each.title), NameTags())
+
+
+def _tags_of(ending: str) -> NameTags:
+    language, disposition, others = "", Disposition(0), []
+    for word in re.findall(r"[A-Za-z]{2,3}[-_](?:[A-Za-z]{2}|\d{3}|Han[st])\b|[^\W_]+", ending):
+        if not language and (language := language_code(re.split("[-_]", word)[0])):
+            continue
+        if word.lower() in MARKS:
+            disposition |= MARKS[word.lower()]
+        else:
+            others.append(word)
+    return NameTags(language, disposition, " ".join(others))
 
 
 def find_sidecars(folder: Path, stem: str) -> tuple[Path, ...]:
+    return tuple(each for each in _unclaimed(folder, stem) if not _why_not_taken(each, stem))
+
+
+def passed_over(folder: Path, stem: str) -> list[str]:
+    """A warning for each subtitle file that may be meant for this video, and is not taken."""
+    reasons = {each: _why_not_taken(each, stem) for each in _unclaimed(folder, stem)}
+    return [f"{each.name} is left out: {why}" for each, why in reasons.items() if why]
+
+
+def _why_not_taken(path: Path, stem: str) -> str:
+    if path.suffix.lower() in UNREAD_SUFFIXES:
+        return "that kind of subtitle file is not read; convert it to SRT"
+    ending = path.stem[len(stem) :]
+    if not _begins_with(path, stem) or (ending[:1] not in ("", ".") and _tags_of(ending).title):
+        return "its name is not the video's; give it with --subtitles to keep it"
+    if PART_OF_A_FILM.search(ending):
+        return "its name says that it is for one part of a film; give it with --subtitles to keep it"
+    return ""
+
+
+def _unclaimed(folder: Path, stem: str) -> list[Path]:
+    """The subtitle files named like the video and like no other. Beside a lone video, any name will do."""
     try:
-        alike = sorted(each for each in folder.iterdir() if each.name.lower().startswith(f"{stem.lower()}."))
+        files = sorted(each for each in folder.iterdir() if not each.name.startswith(".") or _begins_with(each, stem))
     except OSError:
-        return ()
-    others = [
-        f"{each.stem.lower()}." for each in alike if VIDEO_SUFFIX.fullmatch(each.suffix) and len(each.stem) > len(stem)
-    ]
-    return tuple(
+        return []
+    videos = {
+        each.stem.lower()
+        for each in files
+        if VIDEO_SUFFIX.fullmatch(each.suffix) or each.suffix.lower() in DISC_SUFFIXES
+    } - {stem.lower()}
+    is_alone = all(each.startswith(f"{stem.lower()}.") for each in videos)  # but for its own outputs
+    rivals = [each for each in videos if each.startswith(stem.lower())]
+    return [
         each
-        for each in alike
-        if each.suffix.lower() in DEMUXERS
-        and each.is_file()
-        and not each.name.lower().startswith(tuple(others))
-        and _tags(each.stem[len(stem) :].split(".")[1:]) is not None
-    )
+        for each in files
+        if (is_alone or _begins_with(each, stem))
+        and _is_subtitle_file(each)
+        and not any(_begins_with(each, rival) for rival in rivals)
+    ]
 
 
-class Sidecar:
-    def __init__(self, path: Path) -> None:
-        self.path, self.warnings = path, list[str]()
-        words = path.stem.split(".")[1:]
-        self.tags = next(filter(None, (_tags(words[first:]) for first in range(len(words)))), Tags())
-        if path.suffix.lower() == ".sub":
-            path = path.with_suffix(".IDX" if path.suffix.isupper() else ".idx")
-        if not (demuxer := DEMUXERS.get(path.suffix.lower())):
-            raise VidinterpError(
-                f"{self.path} is no kind of subtitle file that is read; give one of {', '.join(DEMUXERS)}"
-            )
+def _begins_with(path: Path, stem: str) -> bool:
+    """As whole words: film2.srt does not begin with film."""
+    name = path.stem
+    return bool(stem) and name.lower().startswith(stem.lower()) and not name[len(stem) : len(stem) + 1].isalnum()
+
+
+def _is_subtitle_file(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if suffix not in READ_SUFFIXES + UNREAD_SUFFIXES or not path.is_file():
+        return False
+    if suffix == ".sub":
+        return not vobsub_index(path)  # which stands for the pair
+    if suffix == ".txt":  # most are only notes
         try:
-            target = file_url(path) if demuxer == "vobsub" else self._text(demuxer)
-            self.container = open_container(target, format=demuxer, container_options=LOCAL_ONLY)
-            self.packets: list[av.Packet[Any]] = [each for each in self.container.demux() if each.size]
-        except (OSError, av.FFmpegError) as error:
-            raise VidinterpError(
-                f"cannot read the subtitles in {self.path} ({reason(error)}); check that file"
-            ) from error
-        if not self.packets:
-            self.container.close()
-            raise VidinterpError(f"there are no subtitles in {self.path}; check that file")
-
-    def _text(self, demuxer: str) -> io.BytesIO:
-        with self.path.open("rb") as file:
-            text, guess = read_text(file.read(LARGEST_TEXT), self.tags.language)
-        if guess:
-            self.warnings.append(f"{self.path.name} was read as {guess}; if its letters are wrong, save it as UTF-8")
-        text = re.sub(r"\r*\n|\r", "\n", re.sub("[\ufeff\0\x1a]", "", text))
-        return io.BytesIO((_clean_srt(text) if demuxer == "srt" else text.lstrip()).encode())
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.container.close()
+            with path.open("rb") as file:
+                text, _ = read_text(file.read(FIRST_LINES))
+        except OSError:
+            return False
+        return bool(COUNTED_LINE.search(text) or re.search(r"\d --> \d", text))
+    return True
 
 
-def _clean_srt(text: str) -> str:
-    """FFmpeg keeps stray blank lines and spaces in a cue, and reads ",5" as five thousandths."""
-    cues, clean = list(_CUE.finditer(text)), []
-    for number, (cue, following) in enumerate(zip(cues, [*cues[1:], None], strict=False), 1):
-        lines = text[cue.end() : following.start() if following else None].split("\n")
-        times = (f"{h or 0}:{m}:{s},{(ms or '').ljust(3, '0')}" for h, m, s, ms in (cue.groups()[:4], cue.groups()[4:]))
-        if shown := [line.strip() for line in lines if line.strip()]:
-            clean += [str(number), " --> ".join(times), *shown, ""]
-    return "\n".join(clean) + "\n"
+def vobsub_index(path: Path) -> Path | None:
+    """The .idx of a pair, given either half."""
+    if path.suffix.lower() == ".idx":
+        return path
+    halves = (path.with_suffix(suffix) for suffix in (".idx", ".IDX"))
+    return next((each for each in halves if each.is_file()), None) if path.suffix.lower() == ".sub" else None

@@ -15,8 +15,10 @@ from av.subtitles.codeccontext import SubtitleCodecContext
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import fraction, from_ticks
 from vidinterp._media.tracks.legacy_text import legacy_text
+from vidinterp._media.tracks.literal_signs import hide_signs, show_signs
 from vidinterp._media.tracks.routes import codec_name
 from vidinterp._media.tracks.subpictures import DvbMover, View, moved_dvd
+from vidinterp._media.tracks.timed_text import Sample, Timeline, join_sample, split_sample
 
 
 class SubtitleTrack:
@@ -28,12 +30,11 @@ class SubtitleTrack:
         assert isinstance(source.codec_context, SubtitleCodecContext)
         self._decoder, self._time_base, self._log = source.codec_context, fraction(source.time_base), log
         self._end = None if end is None else from_ticks(end, self._time_base)
-        self._is_bare_text = codec_name(source) != "mov_text"
+        self._source_codec, self._codec = codec_name(source), encoder
         self._encoder: SubtitleCodecContext | None = None
         self._last = 0
         self._move: Callable[[bytes], bytes] | None = None
-        # MP4 shows one line at a time, and refuses two that start together.
-        self._least_step = int(encoder == "mov_text") * max(1, round(1 / self._time_base / 1000))
+        self._timeline = Timeline() if encoder == "mov_text" else None
         if not encoder:
             self.stream = output.add_stream_from_template(source)
             return
@@ -69,15 +70,31 @@ class SubtitleTrack:
         if packet.pts < 0 and stop <= 0:
             return
         line = self._converted(packet) if self._encoder else self._moved(packet)
-        if line is not None:
-            line.pts = line.dts = max(packet.pts, self._last)
-            line.duration = max(0, (stop if self._end is None else min(stop, self._end)) - line.pts)
-            line.time_base, line.stream, line.is_keyframe = self._time_base, self.stream, True
-            self._last = line.pts + self._least_step
-            yield line
+        if line is None:
+            return
+        stop = stop if self._end is None else min(stop, self._end)
+        if self._timeline:
+            self._timeline.add(Sample(max(packet.pts, 0), stop, bytes(line)))
+        else:
+            self._last = max(packet.pts, self._last)
+            yield self._timed(line, self._last, stop)
+
+    def until(self, time: int) -> Iterator[av.Packet[Any]]:
+        """What was held back for overlaps, now that the picture has reached `time` in ticks."""
+        return self._held(from_ticks(time, self._time_base))
 
     def flush(self) -> Iterator[av.Packet[Any]]:
-        return iter(())
+        return self._held(None)
+
+    def _held(self, time: int | None) -> Iterator[av.Packet[Any]]:
+        for sample in self._timeline.until(time) if self._timeline else ():
+            yield self._timed(av.Packet(sample.data), sample.start, sample.end)
+
+    def _timed(self, line: av.Packet[Any], start: int, stop: int) -> av.Packet[Any]:
+        line.pts = line.dts = start
+        line.duration = max(0, stop - start)
+        line.time_base, line.stream, line.is_keyframe = self._time_base, self.stream, True
+        return line
 
     def _moved(self, packet: av.Packet[Any]) -> av.Packet[Any]:
         try:
@@ -88,12 +105,17 @@ class SubtitleTrack:
 
     def _converted(self, packet: av.Packet[Any]) -> av.Packet[Any] | None:
         assert self._encoder
-        if self._is_bare_text:  # the decoders refuse text that is not UTF-8
-            packet = av.Packet(legacy_text(bytes(packet)).encode())
+        if self._source_codec != "mov_text":  # the decoders refuse text that is not UTF-8
+            packet = av.Packet(hide_signs(legacy_text(bytes(packet)), self._source_codec).encode())
         try:
             decoded = self._decoder.decode2(packet)
             line = self._encoder.encode_subtitle(decoded) if decoded else None
         except av.FFmpegError:
             self._log.damaged()
             return None
-        return line if line is not None and line.size else None
+        if line is None or not line.size:
+            return None
+        if self._codec != "mov_text":
+            return av.Packet(show_signs(bytes(line), self._codec))
+        text, boxes = split_sample(bytes(line))
+        return av.Packet(join_sample(show_signs(text, self._codec), boxes)) if text else None

@@ -14,10 +14,12 @@ from vidinterp._media.opening.choice import is_cover
 from vidinterp._media.opening.source import file_url, open_container
 from vidinterp._media.ticks import to_ticks
 from vidinterp._media.tracks.carriers import Carriers
+from vidinterp._media.writing.apple_keys import reserve_keys, write_keys
 from vidinterp._media.writing.codecs import Codec, Encoding
 from vidinterp._media.writing.encoder import Finished, VideoEncoder
 from vidinterp._media.writing.output_file import OutputFile
 from vidinterp._media.writing.y4m import Y4mWriter
+from vidinterp._progress import checkpoint
 
 BUFFER = 1 << 18
 
@@ -39,13 +41,16 @@ class Writer:
             self._file, "w", container.muxer, container_options=container.options, buffer_size=BUFFER
         )
         self._last_decode_time: int | None = None
+        self._path = path
         try:
             video = self._output.add_stream(encoding.codec.encoder, encoding.rate, time_base=encoding.time_base)
             assert isinstance(video, av.VideoStream)
-            if video.codec_context.codec.canonical_name == "hevc" and container.muxer in ("mp4", "mov"):
+            is_quicktime = container.muxer in ("mp4", "mov")
+            if video.codec_context.codec.canonical_name == "hevc" and is_quicktime:
                 video.codec_context.codec_tag = "hvc1"  # Apple's players refuse the default
             self._video, self._encoder = video, VideoEncoder(video.codec_context, encoding)
             covers = carriers.add_to(self._output, video) if carriers else []
+            self._apple_keys = reserve_keys(self._output.metadata) if is_quicktime else b""
             self._output.start_encoding()
             self._output.mux(covers)
         except BaseException:
@@ -80,6 +85,8 @@ class Writer:
             self._output.close()
         finally:
             self._file.close()
+        if self._apple_keys:
+            write_keys(self._path, self._apple_keys)
 
     def abandon(self) -> None:
         self._file.discard()
@@ -99,4 +106,8 @@ def count_frames(path: Path) -> int:
     options = {"probesize": "32", "analyzeduration": "1", "codec_whitelist": "none"}  # decode nothing
     with open_container(file_url(path), container_options=options) as written:
         video = next((stream for stream in written.streams.video if not is_cover(stream)), None)
-        return sum(packet.size > 0 for packet in written.demux(video)) if video else 0
+        frames = 0
+        for packet in written.demux(video) if video else ():
+            checkpoint()
+            frames += packet.size > 0
+        return frames
