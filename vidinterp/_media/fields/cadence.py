@@ -17,7 +17,7 @@ WHOLE = "progressive"
 VIDEO = "interlaced"
 TELECINE = "telecine"
 SHIFTED = "shifted"  # whole frames whose fields were paired wrongly
-# Film padded with whole frames. It is looked for only when telecine is forced, since whole frames never lose one unasked.
+# Film padded with whole frames. Only forced telecine looks for it, since whole frames never lose one unasked.
 PADDED = "padded"
 
 # Pictures for each stored frame.
