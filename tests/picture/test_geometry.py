@@ -8,9 +8,15 @@ import pytest
 
 from tests.support import clips
 from tests.support.pictures import psnr, scene
+from vidinterp._media.opening.camcorders import NARROW, WIDE
+from vidinterp._media.opening.input import Input
+from vidinterp._media.opening.source import Source
+from vidinterp._media.probing.survey import survey
+from vidinterp._media.writing.codecs import CODECS
 from vidinterp._options import parse_options
 from vidinterp._picture import geometry
 from vidinterp._planning.job import prepare
+from vidinterp._planning.picture_plan import plan_picture
 from vidinterp._values import parse_box
 
 
@@ -36,6 +42,38 @@ def test_size_follows_the_display_aspect(tmp_path, stored, pixel_aspect, options
     opened, plan = prepare(source, None, parse_options(**options))
     opened.close()
     assert (plan.size, plan.encoding.pixel_aspect) == (expected, pixel_aspect if "scale" in options else 1)
+
+
+@pytest.mark.parametrize(
+    ("stored", "width"),
+    [
+        *((size, 1440) for size in [(352, 480), (352, 576), (352, 240), (352, 288), (720, 484), (544, 576)]),
+        ((480, 480), 1080),
+        ((720, 288), 1920),
+    ],
+)
+def test_an_untagged_capture_is_four_by_three_and_other_sizes_keep_square_pixels(tmp_path, stored, width):
+    source = clips.write(tmp_path / "in.avi", [np.zeros(stored[::-1], np.uint8)], "ffv1")
+    opened, plan = prepare(source, None, parse_options())
+    opened.close()
+    assert plan.size[0] == width
+
+
+@pytest.mark.parametrize(
+    ("stream", "noted", "aspect", "warns"),
+    [
+        (WIDE, NARROW, None, True),
+        (WIDE, NARROW, "16:9", False),
+        (WIDE, WIDE, None, False),
+        (NARROW, NARROW, None, False),
+    ],
+)
+def test_a_wide_stream_under_a_narrow_ifo_gets_a_warning(tmp_path, stream, noted, aspect, warns):
+    source = clips.write(tmp_path / "in.vob", clips.numbered(3), "mpeg2video", sample_aspect_ratio=stream * 64 / 96)
+    with Source.open(Input.of(source)) as opened:
+        plan, _, warnings = plan_picture(survey(opened), noted, parse_options(aspect=aspect), CODECS["h264"])
+    assert any("--aspect 16:9" in each for each in warnings) == warns
+    assert plan.scaling.output.width == (1920 if aspect or noted == WIDE else 1440)
 
 
 def test_any_shape_fills_its_box_evenly_and_keeps_its_proportions():

@@ -1,4 +1,4 @@
-"""Convert the YUV matrix and range, in place and before upscaling, where there are fewest pixels.
+"""Convert the YUV matrix, range and levels, in place and before upscaling, where there are fewest pixels.
 
 Between two matrices, new chroma depends on old chroma alone, and new luma is old luma plus a
 correction that depends on chroma alone. So no plane has to leave its own resolution.
@@ -14,6 +14,7 @@ from vidinterp._kernels.canvas import BAND_ROWS, Array, Plane, new_canvas
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, minimum, store
 from vidinterp._picture.layout import LUMA_SHARES, Layout, from_rgb
+from vidinterp._picture.levels import BLACK, UNCHANGED, Levels
 from vidinterp._picture.resample import Resampler
 from vidinterp._picture.taps import Axis, filter_taps
 
@@ -23,21 +24,24 @@ CORRECTION_DEPTH = 14
 CORRECTION_ZERO = 1 << CORRECTION_DEPTH - 1
 
 
-def level_map(source: Layout, matrix: int) -> tuple[Array, Array]:
-    """The gains and offsets that take (Y, Cb, Cr) in `source`'s levels to limited range in `matrix`."""
+def level_map(source: Layout, matrix: int, levels: Levels = UNCHANGED) -> tuple[Array, Array]:
+    """The gains and offsets that take (Y, Cb, Cr) of `source`, corrected by `levels`, to limited range in `matrix`."""
     unit = 2.0 ** (source.depth - 8)
     spans, zeros = np.array([219, 224, 224]) * unit, np.array([16, 128, 128]) * unit
     old_spans = np.full(3, 2.0**source.depth - 1) if source.full_range else spans
     old_zeros = zeros * [not source.full_range, 1, 1]
+    old_zeros = (
+        old_zeros + np.array([levels.black - BLACK, levels.blue_cast, levels.red_cast]) * unit * old_spans / spans
+    )
     mix = np.eye(3)
     if _changes_matrix(source, matrix):
         mix = from_rgb(matrix) @ np.linalg.inv(from_rgb(source.matrix))
-    gains = spans[:, None] * mix / old_spans
+    gains = spans[:, None] * mix * [levels.contrast, levels.saturation, levels.saturation] / old_spans
     return gains, zeros - gains @ old_zeros
 
 
-def needs_conversion(source: Layout, matrix: int) -> bool:
-    return source.full_range or _changes_matrix(source, matrix)
+def needs_conversion(source: Layout, matrix: int, levels: Levels) -> bool:
+    return source.full_range or levels != UNCHANGED or _changes_matrix(source, matrix)
 
 
 def _changes_matrix(source: Layout, matrix: int) -> bool:
@@ -47,9 +51,9 @@ def _changes_matrix(source: Layout, matrix: int) -> bool:
 
 
 class ColourConverter:
-    def __init__(self, source: Layout, matrix: int, shift: int = 0) -> None:
+    def __init__(self, source: Layout, matrix: int, shift: int = 0, levels: Levels = UNCHANGED) -> None:
         """`shift` is by how many bits the samples were deepened, which leaves full range short of its peak."""
-        gains, offsets = level_map(replace(source, depth=source.depth - shift), matrix)
+        gains, offsets = level_map(replace(source, depth=source.depth - shift), matrix, levels)
         offsets *= 1 << shift
         self._peak = np.float32(2**source.depth - 1)
         # Luma's correction travels as a plane of its own, with finer steps than the picture's.

@@ -23,8 +23,9 @@ class FrameScaler:
         # A window's frames keep their colours until the method has parted the fields.
         self._double = window_doubler(method, source) if method.is_windowed else None
         source = self._double.layout if self._double else source
-        converts = needs_conversion(source, output.matrix)
-        self._colour = ColourConverter(source, output.matrix, source.depth - given_depth) if converts else None
+        self._colour = None
+        if needs_conversion(source, output.matrix, scaling.levels):
+            self._colour = ColourConverter(source, output.matrix, source.depth - given_depth, scaling.levels)
         luma_step = finish_step if self._double else luma_scaler
         self._steps = [
             luma_step(method, scaling.strength, source.shapes[0], source.depth, (height, width), output.depth)

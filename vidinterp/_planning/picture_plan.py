@@ -15,6 +15,7 @@ from vidinterp._kernels.canvas import Plane
 from vidinterp._media.opening.camcorders import NARROW, WIDE
 from vidinterp._media.picture import Picture, Siting, layout_of, planes_of
 from vidinterp._media.probing.bars import find_bars
+from vidinterp._media.probing.blank import is_blank
 from vidinterp._media.probing.survey import Survey
 from vidinterp._media.tracks.subpictures import View
 from vidinterp._media.writing.codecs import Codec, sample_format
@@ -23,8 +24,10 @@ from vidinterp._options import Options
 from vidinterp._picture import geometry
 from vidinterp._picture.geometry import Orientation
 from vidinterp._picture.layout import BT709, LUMA_SHARES, Layout, is_hd
+from vidinterp._picture.levels import UNCHANGED
 from vidinterp._picture.scaling import Scaling
 from vidinterp._planning.decisions import Decision
+from vidinterp._planning.levels_plan import plan_levels
 from vidinterp._values import Box, Crop
 
 Size = tuple[int, int]  # width, height
@@ -33,7 +36,14 @@ SAME_SHAPE = 0.03  # a later frame this close to the first one's shape fills the
 MOSTLY = 0.75
 # From where the whole finish scores best to where none of it does, on training material.
 NOISE_SHARES, WHITENESSES = (0.4, 0.95), (0.5, 0.7)
-TELEVISION_WIDTHS, TELEVISION_HEIGHTS = (704, 720), (480, 486, 576)
+# The widths at which television is captured, by the number of lines. Sizes that are also usual with square
+# pixels are left out: 360x480 is a phone held upright, 480x480 a square, and 720x288 a wide film.
+TELEVISION_WIDTHS = {
+    range(480, 489): (352, 528, 544, 704, 720),
+    range(572, 579): (352, 360, 480, 528, 544, 704, 720),
+    range(240, 244): (352, 704, 720),
+    range(288, 289): (352,),
+}
 HDR_TRANSFERS = 16, 18  # H.273 codes of PQ and HLG
 
 
@@ -47,8 +57,7 @@ class FrameMapping(NamedTuple):
     scaling: Scaling
 
     def planes(self, picture: Picture) -> list[Plane]:
-        planes = planes_of(picture.frame, self.stored)
-        return [self.orientation.plane(plane)[part] for plane, part in zip(planes, self.parts, strict=True)]
+        return _upright_parts(planes_of(picture.frame, self.stored), self.orientation, self.parts)
 
     def window(self, picture: Picture) -> Window:
         """What the method needs of the picture and its neighbours, as views of the decoded frames."""
@@ -69,6 +78,10 @@ class FrameMapping(NamedTuple):
             for (count, _), part in zip(self.stored.shapes, self.parts, strict=True)
         ]
         return Field(firsts[0], firsts[1] if self.stored.chroma and self.stored.chroma[0].step == 2 else None)
+
+
+def _upright_parts(planes: list[Plane], orientation: Orientation, parts: list[tuple[slice, slice]]) -> list[Plane]:
+    return [orientation.plane(plane)[part] for plane, part in zip(planes, parts, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -114,12 +127,18 @@ def plan_picture(
     """The plan, its decisions, and warnings."""
     upright = found.orientation.layout(found.layout)
     shown, parts = geometry.cropped(upright, tagged := _believed(found.orientation.crop(found.crop_tags), upright))
-    lumas = [found.orientation.plane(luma)[parts[0]] for luma in found.lumas]
+    recorded = [planes for planes in found.samples if not is_blank(planes)] if options.crop == "auto" else []
+    lumas = [found.orientation.plane(planes[0])[parts[0]] for planes in recorded or found.samples]
     crop, crop_decision = plan_crop(options, lumas, 0 if upright.full_range else 16, (shown.width, shown.height))
     if any(tagged):
         crop = Crop(*map(sum, zip(crop, tagged, strict=True)))
         crop_decision = Decision("crop", ":".join(map(str, crop)), f"the file's crop tags; {crop_decision.why}")
-    source, _ = geometry.cropped(upright, crop)
+    source, parts = geometry.cropped(upright, crop)
+    levels, levels_decisions = UNCHANGED, []
+    if options.levels == "auto":
+        samples = [_upright_parts(planes, found.orientation, parts) for planes in found.samples]
+        levels, levels_decision = plan_levels(samples, source)
+        levels_decisions = [levels_decision]
     pixel_aspect, codec_shape, shape_reason = _pixel_aspect(found, noted_shape, options, shown)
     shape = pixel_aspect * source.width / source.height
     size, frame, size_decision = plan_size(options, shape, partial(geometry.scaled, source.width, source.height))
@@ -128,7 +147,7 @@ def plan_picture(
     converts = source.matrix in LUMA_SHARES and (is_hd(*frame) or bool(codec.encoder))
     output = Layout.for_output(*frame, *sample_format(codec, source), BT709 if converts else source.matrix)
     allows = _noise_allows(found) if options.sharpness is None else 1.0
-    scaling = Scaling(options.method, options.fixed_sharpness, output, geometry.centred(size, frame), allows)
+    scaling = Scaling(options.method, options.fixed_sharpness, output, geometry.centred(size, frame), allows, levels)
     plan = PicturePlan(
         found.siting,
         found.orientation,
@@ -156,8 +175,10 @@ def plan_picture(
             f"{output.pixel_format}, limited range, {colour}",
             f"the source is {found.pixel_format}, {'full' if source.full_range else 'limited'} range",
         ),
+        *levels_decisions,
     ]
     warnings = only_resampled((source.width, source.height), size, options.method)
+    warnings += _disputed_shape(found, noted_shape, options)
     if output.depth == 8 < source.depth and (codec.keeps_depth or found.transfer in HDR_TRANSFERS):
         warnings.append(
             f"{codec.name} is written in 8 bits here; use --codec hevc or av1 to keep {min(source.depth, 10)}"
@@ -194,7 +215,7 @@ def only_resampled(source: tuple[int, int], size: tuple[int, int], method: Metho
 def plan_crop(options: Options, lumas: list[Plane], black: int, size: tuple[int, int]) -> tuple[Crop, Decision]:
     if options.crop == "auto":
         crop = find_bars(lumas, black)
-        why = "black in every sampled frame" if any(crop) else "no black bars were found"
+        why = "bars, borders or torn lines in the sampled frames" if any(crop) else "no black bars were found"
     else:
         crop, why = options.crop, "--crop" if any(options.crop) else "--crop auto would look for black bars"
     if crop.left + crop.right >= size[0] or crop.top + crop.bottom >= size[1]:
@@ -204,6 +225,21 @@ def plan_crop(options: Options, lumas: list[Plane], black: int, size: tuple[int,
 
 def _believed(tags: Crop, upright: Layout) -> Crop:
     return tags if tags.left + tags.right < upright.width and tags.top + tags.bottom < upright.height else Crop()
+
+
+def _has_television_size(stored: Layout) -> bool:
+    return any(stored.height in heights and stored.width in widths for heights, widths in TELEVISION_WIDTHS.items())
+
+
+def _disputed_shape(found: Survey, noted_shape: Fraction | None, options: Options) -> list[str]:
+    """Disc players follow the IFO and most others the stream, and either may be the one that is wrong."""
+    [(usual, _)] = found.shapes.most_common(1)
+    if options.aspect or noted_shape != NARROW or abs(usual / WIDE - 1) > SAME_SHAPE:
+        return []
+    return [
+        "the video says it is 16:9, but its IFO or MOI file says 4:3, which is followed; "
+        "if people look too thin, add --aspect 16:9"
+    ]
 
 
 def _pixel_aspect(
@@ -222,7 +258,7 @@ def _pixel_aspect(
     if noted_shape:
         aspect, codec_shape = noted_shape * stored.height / stored.width, None
         why = "its disc or its camcorder says so"
-    elif not found.states_shape and stored.width in TELEVISION_WIDTHS and stored.height in TELEVISION_HEIGHTS:
+    elif not found.states_shape and _has_television_size(stored):
         aspect = NARROW * stored.height / stored.width
         why = f"{stored.width}x{stored.height} with no word of its shape is television"
     elif found.has_one_shape and not (found.is_television and narrow and wide):
