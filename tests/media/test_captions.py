@@ -33,7 +33,7 @@ def captioned(folder, first_field, second_field=None):
     pictures = clips.write(folder / "in.m2v", clips.numbered(50), "mpeg2video").read_bytes().split(PICTURE)
     for index in range(50):
         cc_data = b"\xfc" + first_field.get(index, PADDING) + b"\xfd" + (second_field or {}).get(index, PADDING)
-        user_data = b"\0\0\1\xb2GA94\x03\x42\xff" + cc_data + b"\xff"
+        user_data = b"\0\0\1\xb2GA94\x03" + bytes([0x40 | len(cc_data) // 3, 0xFF]) + cc_data + b"\xff"
         pictures[index + 1] = pictures[index + 1].replace(SLICE, user_data + SLICE, 1)
     (folder / "in.m2v").write_bytes(PICTURE.join(pictures))
     return folder / "in.m2v"
@@ -49,6 +49,11 @@ def test_cc1_is_kept_apart_from_the_others_which_are_warned_of(convert, tmp_path
     assert [re.search(r"channel (\w+)", each)[1] for each in report.warnings] == ["CC2", "T1", "CC3"]
     with pytest.raises(VidinterpError, match="CC2"):
         convert(source, strict=True)
+
+
+def test_a_caption_sent_whole_with_one_picture_shows_with_it(convert, tmp_path):
+    source = captioned(tmp_path, {10: b"\xfc".join(pop_on(b"All at once.")), 20: pairs(command(0x2C))[0]})
+    assert clips.play(convert(source).output).lines == [(0.4, 0.4, b"All at once.")]
 
 
 def test_captions_with_no_text_make_no_track(convert, tmp_path):

@@ -15,7 +15,7 @@ CAPTION_MODE = (0x20, 0x25, 0x26, 0x27, 0x29)  # and back: pop-on, roll-up and p
 XDS = "XDS"  # the programme's name, rating and time of day
 
 _ATSC = re.compile(rb"GA94\x03([\x40-\x5f\xc0-\xdf]).", re.DOTALL)
-_DVD = re.compile(rb"\x00\x00\x01\xb2CC\x01\xf8(.)((?:[\xfe\xff].{5})+)", re.DOTALL)
+DVD_CAPTIONS = re.compile(rb"\x00\x00\x01\xb2CC\x01\xf8(.)((?:[\xfe\xff].{5})+)", re.DOTALL)
 
 
 class ChannelSorter:
@@ -83,7 +83,7 @@ def _stored_cc_data(picture: bytes) -> Iterator[bytes]:
     for header in _ATSC.finditer(picture):
         size = 3 * (header[1][0] & 0x1F)
         yield picture[header.end() :][:size]
-    for block in _DVD.finditer(picture):
+    for block in DVD_CAPTIONS.finditer(picture):
         first_field = 0 if block[1][0] & 0x80 else 1
         words = block[2]
         yield b"".join(

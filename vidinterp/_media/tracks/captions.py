@@ -19,13 +19,12 @@ from av.video.frame import PictureType
 from vidinterp._media.opening.source import open_container
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import MILLISECOND, NTSC_FIELD, to_ticks
-from vidinterp._media.tracks.caption_channels import CARRIED, DIGITAL, ChannelSorter
+from vidinterp._media.tracks.caption_channels import CARRIED, DIGITAL, DVD_CAPTIONS, ChannelSorter
 from vidinterp._media.tracks.subtitles import SubtitleTrack
 
 THOUSANDTH = Fraction(1, 1000)
 NO_PICTURE = {"skip_idct": "all", "skip_loop_filter": "all", "threads": "1"}
 PAIR_TIME = 2 * NTSC_FIELD  # line 21 sends a pair of bytes with each frame
-MOST_PAIRS = 3  # that one picture of a broadcast has; more are a DVD's, for its whole GOP
 
 
 class CaptionTrack:
@@ -48,6 +47,7 @@ class CaptionTrack:
         }
         self._decoder, self._sorter, self._log = decoder, ChannelSorter(), log
         self._now, self._shown = 0, (0, "")  # in milliseconds
+        self._is_dvd = False  # where a GOP's I picture has the captions of all its pictures
         self._next_picture = 0  # when it is due, in ticks
         self._first_b_picture: int | None = None  # of those since the last I or P picture
         self._like = open_container(io.BytesIO(b"1\n00:00:00,000 --> 00:00:01,000\n-\n"), format="srt")
@@ -55,6 +55,8 @@ class CaptionTrack:
         self.stream = self._track.stream
 
     def carry(self, packet: av.Packet[Any] | None) -> Iterator[av.Packet[Any]]:
+        if packet is not None and packet.is_keyframe and not self._is_dvd:
+            self._is_dvd = bool(DVD_CAPTIONS.search(bytes(packet)))
         frames = []
         with contextlib.suppress(av.FFmpegError):  # the picture's own decoder counts the damage
             frames = self._pictures.decode(packet)
@@ -78,9 +80,9 @@ class CaptionTrack:
 
     def _read_picture(self, cc_data: bytes, time: int, gop_start: int) -> Iterator[av.Packet[Any]]:
         pairs = self._sorter.carried_pairs(cc_data)
-        start = gop_start if len(pairs) > MOST_PAIRS else time
+        start, step = (gop_start, PAIR_TIME) if self._is_dvd else (time, 0)
         for number, pair in enumerate(pairs):
-            self._now = max(self._now, (start + number * PAIR_TIME) // MILLISECOND)
+            self._now = max(self._now, (start + number * step) // MILLISECOND)
             if pair:
                 yield from self._read(pair)
         if self._log.is_inside_cut:
