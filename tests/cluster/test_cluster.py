@@ -97,7 +97,7 @@ def test_a_cut_is_the_same_in_segments(convert, workers, tmp_path):
 
 def test_a_seek_that_goes_astray_falls_back(convert, workers, tmp_path, monkeypatch):
     scan = tasks.scan
-    monkeypatch.setattr(tasks, "scan", lambda *given: (replace(mark, skip=mark.skip + 1) for mark in scan(*given)))
+    monkeypatch.setattr(tasks, "scan", lambda *given: (replace(mark, notes=mark.notes[::2]) for mark in scan(*given)))
     source = clips.write(tmp_path / "in.mp4", numbered(40))
     assert not any(in_segments(source, tmp_path / "parts.mkv", workers, apart=True, scale=2, codec="ffv1"))
     assert clips.fingerprints(tmp_path / "parts.mkv") == clips.fingerprints(convert(source).output)

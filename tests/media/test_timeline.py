@@ -58,15 +58,15 @@ def test_jumps_are_spliced_for_all_streams_together(seed):
         ]
         packets += [packet for _, packet in sorted(part)]
         played += length
-    for packet, shift in Splicer([0, 1], packets[0].time, may_jump=True).shifts(packets):
-        assert packet.time + shift == packet.payload
+    for packet, shift in Splicer([0, 1], may_jump=True).shifts(packets):
+        assert packet.pts + shift - packets[0].pts == packet.packet
 
 
 def test_a_short_step_back_in_one_stream_does_not_move_it():
     video = [Timed(0, time, time, PERIOD) for time in range(0, 4 * SECOND, PERIOD)]
     sound = [packet._replace(stream=1) for packet in video]
     packets = [video[10], *(packet for pair in zip(video, sound, strict=True) for packet in pair)]
-    assert {shift for _, shift in Splicer([0, 1], 0, may_jump=True).shifts(packets)} <= {0, None}
+    assert {shift for _, shift in Splicer([0, 1], may_jump=True).shifts(packets)} <= {0, None}
 
 
 @pytest.mark.parametrize("continuous", [[0, 1], [0]], ids=["sound", "a subtitle"])
@@ -75,7 +75,7 @@ def test_a_short_step_back_in_one_stream_does_not_move_it():
 def test_a_stream_that_begins_where_the_clock_restarts_is_in_time(continuous, lead, seconds):
     packets = [Timed(0, time, time, PERIOD) for time in range(0, seconds * SECOND, PERIOD)] * 2
     packets.insert(len(packets) // 2 - lead, Timed(1, PERIOD, PERIOD, PERIOD))
-    shifts = Splicer(continuous, 0, may_jump=True).shifts(packets)
+    shifts = Splicer(continuous, may_jump=True).shifts(packets)
     assert [shift for packet, shift in shifts if packet.stream == 1] == [seconds * SECOND]
 
 

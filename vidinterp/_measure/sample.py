@@ -12,7 +12,8 @@ import numpy as np
 
 from vidinterp._errors import OptionError, VidinterpError
 from vidinterp._kernels.canvas import Array
-from vidinterp._measure.stretches import Outline, pictures_in
+from vidinterp._measure.sampling import length_of, with_index
+from vidinterp._measure.stretches import frames_in, stretches_of
 from vidinterp._media.containers import RAW
 from vidinterp._media.opening.source import Source, file_url, open_container
 from vidinterp._media.picture import Picture, as_rgb
@@ -29,6 +30,7 @@ from vidinterp._pipeline.flow import MappingCache, Stages, flow
 from vidinterp._pipeline.report import Observer
 from vidinterp._planning.job import prepare
 from vidinterp._planning.plan import Plan
+from vidinterp._progress import Phase, phase
 from vidinterp._workers.pool import Workers, default_workers
 
 KEY_FRAME_EVERY = 250
@@ -61,49 +63,62 @@ def sample_plan(plan: Plan, options: Options, workers: Workers, observer: Observ
     video = plan.output.with_stem(f"{plan.output.stem}.sample-{options.method.name}")
     for name in (video, picture := video.with_suffix(".png")):
         check_destination(name, plan.input.paths, overwrite=options.overwrite)
-    with Source.open(plan.input) as source:
-        channels = {each.index: each.codec_context.layout.nb_channels for each in source.sounds if each.codec_context}
-    outline = Outline.of(plan)
-    conversion = _Conversion(plan, outline, observer)
-    with writing(video), Destination(video, overwrite=options.overwrite) as destination:
-        seconds = conversion.write(destination.temporary, workers)
+    plan = with_index(plan)
+    whole = length_of(plan)
+    with (
+        Source.open(plan.input) as source,
+        writing(video),
+        Destination(video, overwrite=options.overwrite) as destination,
+    ):
+        track_bytes = _track_bytes(plan, source, whole)
+        conversion = _Conversion(plan, source, whole, observer)
+        with phase("converting") as converting:
+            seconds = conversion.write(destination.temporary, workers, converting)
         video_bytes = _video_bytes(destination.temporary, conversion.joins)
         warnings = destination.publish()
     with writing(picture), Destination(picture, overwrite=options.overwrite) as beside:
         beside.temporary.write_bytes(conversion.before_and_after(workers))
         warnings += beside.publish()
-    times = outline.length / conversion.length
-    size = times * video_bytes + _track_bytes(plan, outline, channels)
+    times = whole / conversion.length
+    size = times * video_bytes + track_bytes
     return Sample(destination.output, beside.output, times * seconds, round(size), [*plan.warnings, *warnings])
 
 
 class _Conversion:
-    def __init__(self, plan: Plan, outline: Outline, observer: Observer) -> None:
-        self._plan, self._outline, self._observer = plan, outline, observer
-        self.joins, self.length = list[int](), 0  # the number of each stretch's first frame
+    def __init__(self, plan: Plan, source: Source, whole: int, observer: Observer) -> None:
+        self._plan, self._source, self._observer = plan, source, observer
+        self._stretches = stretches_of(whole)
+        self.joins: list[int] = []  # the number of each stretch's first frame
+        self.length = 0  # of all that was converted
         self._shown: Picture | None = None
+        self._detail = -1.0
 
     def _pictures(self) -> Iterator[Picture]:
-        stretches, frames, detail = self._outline.stretches(), 0, -1.0
-        for start, length in stretches:
-            offset = self.length
-            for index, picture in enumerate(pictures_in(self._plan, self._outline, start, length)):
-                if not index:
-                    self.joins.append(frames)
-                    luma = self._plan.picture.mapping(picture).planes(picture)[0]
-                    if (own := float(np.abs(np.diff(luma[::8].astype(np.int32))).sum())) > detail:
-                        self._shown, detail = picture, own
-                frames, self.length = frames + 1, offset + picture.time + picture.duration
-                yield replace(picture, time=offset + picture.time)
+        frames = 0
+        with self._source.reading():
+            for stretch in self._stretches:
+                offset = self.length
+                for index, picture in enumerate(frames_in(self._source, self._plan.reading, stretch)):
+                    if not index:
+                        self.joins.append(frames)
+                        self._show_if_more_detailed(picture)
+                    frames, self.length = frames + 1, offset + picture.time + picture.duration
+                    yield replace(picture, time=offset + picture.time)
 
-    def write(self, path: Path, workers: Workers) -> float:
-        """Returns the seconds that it took, without the loading of the kernels."""
+    def _show_if_more_detailed(self, picture: Picture) -> None:
+        luma = self._plan.picture.mapping(picture).planes(picture)[0]
+        if (detail := float(np.abs(np.diff(luma[::8].astype(np.int32))).sum())) > self._detail:
+            self._shown, self._detail = picture, detail
+
+    def write(self, path: Path, workers: Workers, converting: Phase) -> float:
+        """Returns the seconds that it took, without loading the kernels and without seeking."""
         plan, moments = self._plan, list[float]()
         writer = Writer(path, plan.container, plan.encoding)
 
         def deliver(finished: Finished) -> None:
             moments.append(time.perf_counter())
             writer.write(finished)
+            converting.reached(finished.time, sum(each.length for each in self._stretches))
             self._observer.advanced(len(moments), finished.time / SECOND)
 
         try:
@@ -113,7 +128,7 @@ class _Conversion:
         except BaseException:
             writer.abandon()
             raise
-        return time.perf_counter() - moments[0]
+        return _steady_seconds([*moments, time.perf_counter()], self.joins)
 
     def before_and_after(self, workers: Workers) -> bytes:
         """The middle of the most detailed first frame, by bicubic and by the method, as a PNG."""
@@ -131,6 +146,13 @@ class _Conversion:
         return encode_still(Still(np.hstack([halves[0], line, halves[1]]), frames[0]), ".png")
 
 
+def _steady_seconds(moments: list[float], joins: list[int]) -> float:
+    """From the moment of each frame's delivery, and the end's. The wait for a stretch counts as a usual frame's."""
+    waits = np.diff(moments)
+    usual = np.delete(waits, [frame - 1 for frame in joins[1:]])
+    return float(usual.mean() * len(waits))
+
+
 def _no_tracks(_: object) -> None:
     pass
 
@@ -146,11 +168,14 @@ def _video_bytes(path: Path, joins: list[int]) -> float:
     return len(sizes) * (usual + (first - usual) / KEY_FRAME_EVERY)
 
 
-def _track_bytes(plan: Plan, outline: Outline, channels: dict[int, int]) -> float:
+def _track_bytes(plan: Plan, source: Source, whole: int) -> float:
+    index, origin = plan.input.index, plan.reading.origin
+    before, until_end = index.sizes_at(origin), index.sizes_at(origin + whole)
+    channels = {each.index: each.codec_context.layout.nb_channels for each in source.sounds if each.codec_context}
     return sum(
-        BITS_A_CHANNEL / 8 * min(channels[track.stream], 5) * outline.length / SECOND
+        BITS_A_CHANNEL / 8 * min(channels[track.stream], 5) * whole / SECOND
         if track.encoder in LOSSY_ENCODERS
-        else outline.sizes[track.stream]
+        else until_end.get(track.stream, 0) - before.get(track.stream, 0)
         for track in plan.track_plan.tracks
         if track.action in ("copy", "convert") and not track.file
     )

@@ -7,34 +7,45 @@ from dataclasses import replace
 from vidinterp._errors import VidinterpError
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
-from vidinterp._media.read_log import ReadLog
-from vidinterp._media.reading.reader import RUN_UP, read_frames, spliced
-from vidinterp._media.ticks import SECOND, from_ticks
+from vidinterp._media.probing.indexing import indexed
+from vidinterp._media.reading.reader import read_frames
+from vidinterp._media.ticks import SECOND
 from vidinterp._planning.plan import Plan
+
+LEAD = SECOND // 2  # how long before a time its nearest frame may begin
+
+
+def with_index(plan: Plan) -> Plan:
+    """The plan, indexed to the end of its cut. Keep it, so that the file is read for that only once."""
+    reading = plan.reading
+    until = None if reading.end is None else reading.origin + reading.end
+    return replace(plan, input=indexed(plan.input, until))
+
+
+def length_of(plan: Plan) -> int:
+    """Of the output, by the index, since a declared length may be wrong."""
+    reading, index = plan.reading, with_index(plan).input.index
+    # A raw stream has no timestamps.
+    length = index.frames * reading.period - reading.skipped if index.end is None else index.end - reading.origin
+    return max(0, min(length, reading.end or length))
 
 
 def span_of(plan: Plan) -> tuple[int, int]:
-    """The times of the first frame and the last, found by reading, since a declared length may be wrong."""
-    with Source.open(plan.input) as source:
+    """The times of the first frame and the last."""
+    with Source.open(plan.input, quick=True) as source:
         first = next(read_frames(source, plan.reading), None)
     if first is None:
         raise VidinterpError(f"{plan.input.paths[0]} has no frames there; check --start against its length")
-    with Source.open(plan.input) as source:
-        packets = spliced(source, plan.reading, ReadLog())
-        last = max(now for packet, now in packets if packet.stream_index == source.video.index)
-    return first.time, max(first.time, min(last, plan.reading.end or last))
+    return first.time, max(first.time, length_of(plan) - plan.reading.period)
 
 
 def picture_at(plan: Plan, time: int) -> Picture | None:
     """The frame that begins nearest to `time`, with its own time."""
-    lead = min(time, SECOND // 2)
-    reading = replace(plan.reading, origin=plan.reading.origin + time - lead, cuts_start=True, end=None)
+    start = max(0, time - LEAD)
     nearest = None
-    with Source.open(plan.input) as source:
-        if not source.may_jump and time > 4 * RUN_UP:
-            source.seek(timestamp=from_ticks(reading.origin - 2 * RUN_UP, source.video.time_base))
-        for picture in read_frames(source, reading):
-            if nearest and abs(picture.time - lead) > abs(nearest.time - lead):
+    with Source.open(plan.input, quick=True) as source:
+        for picture in read_frames(source, plan.reading.cut_at(start)):
+            if nearest and abs(start + picture.time - time) > abs(start + nearest.time - time):
                 break
             nearest = picture
-    return nearest and replace(nearest, time=nearest.time + time - lead)
+    return nearest and replace(nearest, time=start + nearest.time)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import zlib
 from dataclasses import dataclass, field
 from enum import Enum
 from fractions import Fraction
@@ -111,6 +112,14 @@ def planes_of(frame: av.VideoFrame, layout: Layout) -> list[Plane]:
     """Views of the luma and chroma planes, without row padding and right way up."""
     pairs = zip(frame.planes, layout.shapes, strict=False)  # alpha is left out
     return [_view(plane, shape, layout.depth) for plane, shape in pairs]
+
+
+def checksum_of(frame: av.VideoFrame) -> int:
+    """Of its pixels, and of whether it is flagged as interlaced."""
+    checksum = int(frame.interlaced_frame)
+    for plane in planes_of(frame, layout_of(frame, (True, True))):
+        checksum = zlib.crc32(plane.tobytes(), checksum)
+    return checksum
 
 
 def luma_of(frame: av.VideoFrame) -> Plane:

@@ -2,21 +2,39 @@
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from vidinterp._errors import VidinterpError, counted
 from vidinterp._media.ticks import SECOND, clock_time
+
+MOST_HOLES_NAMED = 5
+
+
+@dataclass
+class _Findings:
+    """Plain JSON values, since a resumed run takes them over. Times are the output's, in ticks."""
+
+    damaged: int = 0
+    first_damaged: int = 0
+    thinned: int = 0
+    first_thinned: int = 0
+    holes: int = 0
+    missing: int = 0  # in all the holes together
+    first_holes: list[str] = field(default_factory=list)
+    lost: dict[str, str] = field(default_factory=dict)  # the warning, by what was lost
+    cut_off: str = ""
+    cadences: dict[str, int] = field(default_factory=dict)
 
 
 class ReadLog:
     def __init__(self, *, strict: bool = False, start: int | None = None, end: int | None = None) -> None:
         """Nothing outside a cut counts."""
-        self._strict, self._start, self._end = strict, start, end
+        self.strict, self._start, self._end = strict, start, end
         self._time = 0
-        self._damaged, self._thinned = _Tally(), _Tally()
-        self._cut_off: list[str] = []
-        self._lost: dict[str, str] = {}
-        self._cadences = Counter[str]()
+        self._found = _Findings()
 
     def reached(self, time: int) -> None:
         """Where in the output any damage from now on lies."""
@@ -25,19 +43,30 @@ class ReadLog:
     def damaged(self) -> None:
         if self._counts(self._time):
             self._refuse_if_strict(f"the input is damaged at {clock_time(self._time)}")
-            self._damaged.add(self._time)
+            if not self._found.damaged:
+                self._found.first_damaged = self._time
+            self._found.damaged += 1
+
+    def hole(self, time: int, length: int) -> None:
+        """The input lacks `length` ticks, which would have begun at `time` in the output."""
+        if self._counts(time):
+            self._refuse_if_strict(f"{_seconds(length)} of the input are missing at {clock_time(time)}")
+            self._found.holes += 1
+            self._found.missing += length
+            if self._found.holes <= MOST_HOLES_NAMED:
+                self._found.first_holes.append(f"{_seconds(length)} at {clock_time(time)}")
 
     def ended_early(self, reached: int, declared: int) -> None:
         cause = f"the input is cut off: it ends at {clock_time(reached)} of a declared {clock_time(declared)}"
         self._refuse_if_strict(cause)
-        self._cut_off = [f"{cause}; all that decodes was converted"]
+        self._found.cut_off = f"{cause}; all that decodes was converted"
 
     def lost(self, what: str, remedy: str, time: int | None = None) -> None:
         """Something was read that the output does not have. With no `time`, that was noticed here."""
-        if what not in self._lost:
+        if what not in self._found.lost:
             cause = f"{what} is missing from the output, at about {clock_time(self._time if time is None else time)}"
             self._refuse_if_strict(cause)
-            self._lost[what] = f"{cause}; {remedy}"
+            self._found.lost[what] = f"{cause}; {remedy}"
 
     @property
     def is_inside_cut(self) -> bool:
@@ -47,41 +76,51 @@ class ReadLog:
         """A picture came faster than an output with one rate can take."""
         if self._counts(time):
             self._refuse_if_strict(f"the output's one rate is too low for the pictures at {clock_time(time)}")
-            self._thinned.add(time)
+            if not self._found.thinned:
+                self._found.first_thinned = time
+            self._found.thinned += 1
 
     def cadence(self, kind: str, time: int, duration: int) -> None:
         if self._counts(time):
-            self._cadences[kind] += duration
+            self._found.cadences[kind] = self._found.cadences.get(kind, 0) + duration
 
     @property
     def cadences(self) -> dict[str, float]:
         """Seconds of each kind, the commonest first."""
-        return {kind: ticks / SECOND for kind, ticks in self._cadences.most_common()}
+        return {kind: ticks / SECOND for kind, ticks in Counter(self._found.cadences).most_common()}
+
+    def save(self) -> dict[str, Any]:
+        """All that was found so far, as JSON values."""
+        return asdict(self._found)
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        """In place of all that was found so far. Raises TypeError if `save` did not give it."""
+        self._found = _Findings(**copy.deepcopy(saved))
 
     def _counts(self, time: int) -> bool:
         return (self._start is None or time >= self._start) and (self._end is None or time < self._end)
 
     def _refuse_if_strict(self, cause: str) -> None:
-        if self._strict:
+        if self.strict:
             raise VidinterpError(f"{cause}; leave out --strict to convert all that decodes")
 
     def warnings(self) -> list[str]:
-        return [
-            *self._damaged.told("damaged packet", "all that decodes was converted"),
-            *self._thinned.told("dropped picture", "this output has one rate, so name one that ends in .mkv"),
-            *self._lost.values(),
-            *self._cut_off,
-        ]
+        found, lines = self._found, []
+        if found.holes:
+            places = ", ".join(found.first_holes)
+            if found.holes > len(found.first_holes):
+                places += f" and {found.holes - len(found.first_holes)} more"
+            total = f"{_seconds(found.missing)} in all: " if found.holes > 1 else ""
+            lines.append(f"the input is missing {total}{places}; all that it has was converted")
+        if found.damaged:
+            packets = counted(found.damaged, "damaged packet")
+            lines.append(f"{packets}, the first at {clock_time(found.first_damaged)}; all that decodes was converted")
+        if found.thinned:
+            pictures = counted(found.thinned, "dropped picture")
+            remedy = "this output has one rate, so name one that ends in .mkv"
+            lines.append(f"{pictures}, the first at {clock_time(found.first_thinned)}; {remedy}")
+        return [*lines, *found.lost.values(), *filter(None, [found.cut_off])]
 
 
-class _Tally:
-    def __init__(self) -> None:
-        self._count = self._first = 0
-
-    def add(self, time: int) -> None:
-        self._count, self._first = self._count + 1, self._first if self._count else time
-
-    def told(self, noun: str, remedy: str) -> list[str]:
-        return (
-            [f"{counted(self._count, noun)}, the first at {clock_time(self._first)}; {remedy}"] if self._count else []
-        )
+def _seconds(ticks: int) -> str:
+    return f"{ticks / SECOND:.1f} s"

@@ -158,7 +158,8 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
     rate = found.rate * reading.fields.rate_change
     picture, picture_decisions, warnings = plan_picture(found, given.notes.shape, options, codec)
     warnings += [*located.warnings, *_programmes_left_out(source), *track_warnings]
-    date, modified = _dates(source, given.notes.date or found.inventory.date)
+    camera_clock = given.index.date_at(reading.origin) if start else given.index.first_date
+    date, modified = _dates(source, given.notes.date or camera_clock)
     rates = rate, max(rate, highest_rate(found, reading.fields))
     encoding, codec_decision, codec_warnings = plan_encoding(found, picture, options, codec, container, rates)
     decisions = (

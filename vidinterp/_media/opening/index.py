@@ -41,7 +41,7 @@ class KeyFrame(NamedTuple):
     time: int  # when it is decoded
     place: Place
     clocks: Clocks  # just after it
-    subtitles_end: int  # of all the lines that are stored before it
+    tracks_end: int | None  # of all the sound and subtitles that are stored before it
     sizes: dict[int, int]  # the bytes of each stream that are stored before it
 
 
@@ -61,6 +61,7 @@ class Index:
     takes: tuple[Take, ...] = ()
     end: int | None = None  # of the last picture that the pass came to
     is_complete: bool = False
+    frames: int = 0  # in a stream with no timestamps, which has no `end`
     sizes: dict[int, int] = field(default_factory=dict)  # the bytes of each stream, as far as the pass came
     last_stream_begins: int | None = None  # the byte; None unless every stream was seen to begin
 

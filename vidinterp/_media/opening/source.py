@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import itertools
 import time
 import warnings
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
 import av
+from av.container import Flags as ContainerFlags
 from av.container import InputContainer
 from av.format import Flags as FormatFlags
 
@@ -26,22 +28,22 @@ from vidinterp._media.opening.choice import (
     with_pictures,
 )
 from vidinterp._media.opening.extents import ExtentReader
+from vidinterp._media.opening.index import Place
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.listing import Programme, programmes_in, unknown_streams
 from vidinterp._media.opening.moves import Joiner
-from vidinterp._media.opening.quirks import decoder_options, has_ruined_index
+from vidinterp._media.opening.quirks import QUIRKS, WITHOUT_INDEX, Quirks, decoder_options, deep_probe, has_ruined_index
+from vidinterp._media.opening.stamps import with_dv_sound_at_its_frames, with_video_pts
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import SECOND
 from vidinterp._picture.geometry import refuse_oversize
+from vidinterp._pipes import PipeReader
+from vidinterp._progress import checkpoint, phase
 
 MOST_FAILED_READS = 200
-# FFmpeg would draw a text file as video.
-TEXT_FORMATS = {"tty", "bin", "adf", "idf", "xbin"}
 # Playlists may name other files but no URL, and a percent sign is not a frame number.
 LOCAL_ONLY = {"protocol_whitelist": "file,pipe", "pattern_type": "none"}
-WITHOUT_INDEX = {"seekable": "0"}  # a damaged index can make every read fail
-WHOLE_FILE = {"probesize": str(2**62), "analyzeduration": str(2**50), "fflags": "+nobuffer", "scan_all_pmts": "1"}
-GAINS_STREAMS, WATCH_STEP = {"mpegts", "mpeg", "dv", "flv", "avi"}, 100  # on a pipe, looked for every so many packets
+WATCH_STEP = 100  # packets of a pipe between two looks for new streams
 FIRST_SUBTITLE_ID = 0x20  # on a DVD
 
 # Options are given before the format is known, so most demuxers have no use for some.
@@ -64,46 +66,74 @@ def file_url(path: Path) -> str:
 class Source:
     """`streams` are those of the chosen programme, and only their packets are delivered."""
 
-    def __init__(self, container: InputContainer, name: str, given: Input | None = None) -> None:
-        self.container, self.name, self.input = container, name, given or Input()
+    def __init__(
+        self, container: InputContainer, name: str, given: Input | None = None, file: io.RawIOBase | None = None
+    ) -> None:
+        """It takes over the container, and the `file` from which that reads."""
+        self.container, self.name, self.input, self._file = container, name, given or Input(), file
         self.rereadable = bool(self.input.paths) and all(path.is_file() for path in self.input.paths)
         self.format = container.format.name.partition(",")[0]
+        self.quirks = QUIRKS.get(self.format, Quirks())
+        self.broke_off = False
         self._peeked: deque[av.Packet[Any]] = deque()
-        self._demuxing: Iterator[av.Packet[Any]] | None = None
+        self._unread: Iterator[av.Packet[Any]] | None = None
+        self._reopened: Source | None = None  # after a rewind, the packets come from its container
+        self._is_at_start, self._is_quick, self._in_use = True, False, False
         self._failed_reads = 0
-        self._in_use = self.broke_off = False
+        if self.may_jump:  # `with_video_pts` takes its place
+            container.flags &= ~ContainerFlags.gen_pts.value
         try:
             self._choose_streams()
         except BaseException:
-            container.close()
+            self.close()
+            checkpoint()  # a cancelled read looks like a file with nothing in it
             raise
 
     @classmethod
     def open(cls, given: Input, *, quick: bool = False) -> Self:
-        """A `quick` one may lack the sound and subtitles that begin late, which take reading the whole file to find."""
-        whole = WHOLE_FILE if given.has_late_streams and (given.moves or given.program or not quick) else {}
+        """A `quick` one may lack the sound and subtitles that begin late, which take reading far to find."""
+        is_deep = given.has_late_streams and bool(given.moves or given.program or not quick)
         try:
-            source = cls(_open(given, LOCAL_ONLY | whole), given.name, given)
-            if source.format == "avi" and source.rereadable and has_ruined_index(source.container, given.size):
+            source = cls._open_deeply(given) if is_deep else cls._open(given, {})
+            if source.quirks.may_ruin_index and source.rereadable and has_ruined_index(source.container, given.size):
                 source.close()
-                source = cls(_open(given, LOCAL_ONLY | WITHOUT_INDEX), given.name, given)
+                source = cls._open(given, WITHOUT_INDEX)
             elif given.title and given.title.primer:
-                source.seek(byte=len(given.title.primer))
-            elif whole and not source.may_jump:  # the others go back to the start by themselves
-                source.seek(timestamp=source.video.start_time or 0)
+                source._seek_demuxer(byte=len(given.title.primer))
+            elif is_deep and not source.may_jump:  # the others go back to the start by themselves
+                source._seek_demuxer(timestamp=source.video.start_time or 0)
         except UnlistedProgrammeError:
-            if whole or not any(path.is_file() for path in given.paths):
+            if is_deep or not any(path.is_file() for path in given.paths):
                 raise
             return cls.open(replace(given, has_late_streams=True))
         except (OSError, av.FFmpegError) as error:
+            checkpoint()
             raise _unreadable(given.paths, given.name, error) from error
+        source._is_quick = quick
         return source
+
+    @classmethod
+    def _open(cls, given: Input, options: dict[str, str], *, cancellable: bool = False) -> Self:
+        file, demuxer = _file_for(given, cancellable=cancellable)
+        try:
+            target = file or file_url(given.paths[0])
+            container = open_container(target, format=demuxer, container_options=LOCAL_ONLY | options)
+        except BaseException:
+            if file:
+                file.close()
+            raise
+        return cls(container, given.name, given, file)
+
+    @classmethod
+    def _open_deeply(cls, given: Input) -> Self:
+        with phase("indexing"):
+            return cls._open(given, deep_probe(given.index.last_stream_begins), cancellable=True)
 
     def _choose_streams(self) -> None:
         container, given = self.container, self.input
-        if self.format in TEXT_FORMATS:
+        if self.quirks.draws_text:
             raise NotVideoError(f"{self.name} holds no video; give a video file")
-        self.programmes = programmes_in(container) if self.format == "mpegts" else []
+        self.programmes = programmes_in(container) if self.quirks.has_programmes else []
         self.programme = choose_programme(container, self.programmes, given.program, self.name)
         delivered = streams_of(container, self.programme, self.other_programmes)
         spare = {FIRST_SUBTITLE_ID + number for number in given.notes.spare_subtitles}
@@ -148,39 +178,48 @@ class Source:
     @property
     def seeks_by_byte(self) -> bool:
         """Where the clock may restart, neither a time nor the declared duration says where to go."""
-        return self.may_jump and self.format != "ogg"
+        return self.may_jump and not self.quirks.needs_time_to_seek
 
     @property
     def is_still(self) -> bool:
         return self.format == "image2" or self.format.endswith("_pipe")
 
+    @property
+    def _demuxer(self) -> InputContainer:
+        return self._reopened.container if self._reopened else self.container
+
     def _read(self) -> av.Packet[Any] | None:
-        failures = 0
-        while failures < MOST_FAILED_READS:
-            self._demuxing = self._demuxing or self._demux()
-            try:
-                packet = next(self._demuxing)
-            except (StopIteration, IndexError):  # PyAV's end, when a stream appeared mid-file
-                break
-            except av.BlockingIOError:  # a camera with no frame yet
-                self._demuxing = None
-                time.sleep(0.002)
-                continue
-            except (av.FFmpegError, OSError):
-                self._demuxing, failures = None, failures + 1
-                self._failed_reads += failures == 1
-                continue
-            return packet
-        self._demuxing, self.broke_off = iter(()), self.broke_off or failures > 0
-        return None
+        self._unread = self._unread or iter(self._mended(self._demux()))
+        packet = next(self._unread, None)
+        checkpoint()  # also at the end, since a cancelled file object seems to have ended
+        return packet
 
     def _demux(self) -> Iterator[av.Packet[Any]]:
-        for packet in self.container.demux():
-            if packet.size and packet.stream_index in self._delivered:
-                if self._joiner:
-                    yield from self._joiner.joined(packet)
-                else:
-                    yield packet
+        """Goes on after a read that fails."""
+        failures = 0
+        while failures < MOST_FAILED_READS:
+            try:
+                for packet in self._demuxer.demux():
+                    if packet.size and packet.stream_index in self._delivered:
+                        failures = 0
+                        yield packet
+                break
+            except IndexError:  # PyAV's end, when a stream appeared mid-file
+                break
+            except av.BlockingIOError:  # a camera with no frame yet
+                checkpoint()
+                time.sleep(0.002)
+            except (av.FFmpegError, OSError):
+                failures += 1
+                self._failed_reads += failures == 1
+        self.broke_off = self.broke_off or failures > 0
+
+    def _mended(self, packets: Iterable[av.Packet[Any]]) -> Iterable[av.Packet[Any]]:
+        if self._joiner:
+            packets = itertools.chain.from_iterable(map(self._joiner.joined, packets))
+        if self.may_jump:
+            packets = with_video_pts(packets, self.video)
+        return with_dv_sound_at_its_frames(packets, self.video, self.sounds)
 
     def peek(self) -> Iterator[av.Packet[Any]]:
         """Packets from the start, which `packets` will still deliver."""
@@ -190,12 +229,13 @@ class Source:
             yield packet
 
     def packets(self, log: ReadLog | None = None) -> Iterator[av.Packet[Any]]:
+        self._is_at_start = False
         for count in itertools.count(1):
             packet = self._peeked.popleft() if self._peeked else self._read()
             while log and self._failed_reads:
                 self._failed_reads -= 1
                 log.damaged()
-            if log and self.format in GAINS_STREAMS and (packet is None or not (self.rereadable or count % WATCH_STEP)):
+            if log and self.quirks.gains_streams and (packet is None or not (self.rereadable or count % WATCH_STEP)):
                 self._log_unknown_streams(log)
             if packet is None:
                 return
@@ -205,26 +245,48 @@ class Source:
         remedy = "keep the source" if self.rereadable else "save the input as a file, and convert that"
         others = {
             index
-            for each in programmes_in(self.container)
+            for each in programmes_in(self._demuxer)
             for index in each.streams
             if self.programme and each.number != self.programme.number
         }
-        for index, kind in unknown_streams(self.container).items():
+        for index, kind in unknown_streams(self._demuxer).items():
             if index not in others and not (kind == "subtitle" and self.input.notes.spare_subtitles):
                 log.lost(f"{kind} stream {index}, which began late,", remedy)
 
-    def seek(self, *, byte: int | None = None, timestamp: int = 0) -> bool:
-        """Go to a byte, or to a key frame at or before a video timestamp. False if that failed."""
-        self._peeked.clear()
-        self._demuxing = None
+    def seek(self, place: Place) -> bool:
+        """Go to about there, by byte or by timestamp as suits the format. False if that failed."""
+        self._is_at_start = False
+        if self.seeks_by_byte:
+            return place.byte is not None and self._seek_demuxer(byte=place.byte)
+        timestamp = place.dts if place.pts is None else place.pts
+        return timestamp is not None and self._seek_demuxer(timestamp=timestamp)
+
+    def rewind(self) -> None:
+        """Go back to the start. Only a demuxer opened anew gives exactly the same packets again."""
+        if self.rereadable and not self._is_at_start:
+            self._forget_packets()
+            if self._reopened:
+                self._reopened.close()
+            self._reopened = Source.open(self.input, quick=self._is_quick)
+            self._peeked.extend(self._reopened._peeked)  # what opening it has read already
+            self._unread = self._reopened._unread
+            self._is_at_start = True
+
+    def _seek_demuxer(self, *, byte: int | None = None, timestamp: int = 0) -> bool:
+        self._forget_packets()
         try:
             if byte is None:
-                self.container.seek(timestamp, stream=self.video)
+                self._demuxer.seek(timestamp, stream=self._demuxer.streams[self.video.index])
             else:
-                self.container.seek(byte, unsupported_byte_offset=True)
+                self._demuxer.seek(byte, unsupported_byte_offset=True)
         except av.FFmpegError:
             return False
         return True
+
+    def _forget_packets(self) -> None:
+        self._peeked.clear()
+        self._unread, self._failed_reads = None, 0
+        self.video.codec_context.flush_buffers()
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
@@ -237,8 +299,9 @@ class Source:
 
     def close(self) -> None:
         if not self._in_use:
-            self._demuxing = None
-            self.container.close()
+            self._unread = None
+            for opened in filter(None, (self._reopened, self.container, self._file)):
+                opened.close()
 
     def __enter__(self) -> Self:
         return self
@@ -247,12 +310,18 @@ class Source:
         self.close()
 
 
-def _open(given: Input, options: dict[str, str]) -> InputContainer:
+def _file_for(given: Input, *, cancellable: bool) -> tuple[io.RawIOBase | None, str | None]:
+    """What to read from, unless FFmpeg can open the file itself, and the demuxer if that is known."""
     if given.title:
-        return open_container(ExtentReader(given.extents, given.title.primer), format="mpeg", container_options=options)
+        return ExtentReader(given.extents, given.title.primer), "mpeg"
     paths = given.paths
-    target = ExtentReader(given.extents) if len(paths) > 1 else file_url(paths[0]) if paths else "pipe:0"
-    return open_container(target, container_options=options)
+    if not paths or paths[0].is_fifo():
+        return PipeReader(paths[0] if paths else None), None
+    if len(paths) == 1 and not (cancellable and paths[0].is_file()):
+        return None, None
+    reader = ExtentReader(given.extents)
+    reader.name = str(paths[0])  # type: ignore[attr-defined]  # FFmpeg takes a hint from the suffix
+    return reader, None
 
 
 def _unreadable(paths: tuple[Path, ...], name: str, error: Exception) -> VidinterpError:

@@ -1,10 +1,9 @@
-"""One pass over the packets of a file that may change as it runs, decoding almost nothing."""
+"""The first pass over a file that may change as it runs: its streams, their formats, and its index."""
 
 from __future__ import annotations
 
 import contextlib
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
@@ -12,14 +11,17 @@ from typing import Any, NamedTuple
 
 import av
 
-from vidinterp._media.opening.camcorders import NARROW, WIDE, dv_date, dv_rate, dv_shape, is_dv_sound
+from vidinterp._media.opening.camcorders import NARROW, WIDE, dv_rate, dv_shape, is_dv_sound
 from vidinterp._media.opening.choice import declared_size
+from vidinterp._media.opening.index import Index
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.listing import unknown_streams
 from vidinterp._media.opening.moves import MoveFinder
 from vidinterp._media.opening.source import Source
+from vidinterp._media.probing.indexing import index_of_pipe, make_index
+from vidinterp._media.sound_decoder import SoundDecoder
+from vidinterp._progress import phase
 
-MAY_CHANGE = {"mpegts", "mpeg", "mpegvideo", "dv"}
 SOUND_STEP = 16  # packets between two that are decoded
 PIPE_PACKETS = 60
 SEQUENCE_HEADER, MPEG_SHAPES = b"\0\0\1\xb3", {2: NARROW, 3: WIDE}
@@ -35,7 +37,7 @@ class SoundFormat(NamedTuple):
 class Inventory:
     shapes: Counter[Fraction] = field(default_factory=Counter)  # of the frame, in its headers
     sounds: dict[int, Counter[SoundFormat]] = field(default_factory=dict)  # by stream
-    date: str = ""
+    codecs: dict[int, Counter[str]] = field(default_factory=dict)  # of the sound, by stream
 
     @property
     def frame_shapes(self) -> set[Fraction]:
@@ -44,52 +46,63 @@ class Inventory:
     def formats_of(self, stream: int) -> set[SoundFormat]:
         return _usual(self.sounds.get(stream, Counter()))
 
+    def codecs_of(self, stream: int) -> set[str]:
+        return _usual(self.codecs.get(stream, Counter()))
+
 
 def _usual(counts: Counter[Any]) -> set[Any]:
     return {each for each, count in counts.items() if count >= min(ENOUGH, STRAY_SHARE * counts.total())}
 
 
 def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
-    """The source knows every stream, however late it begins. A pipe is known only by its start."""
+    """The source knows every stream, however late it begins. A pipe is known only by its start.
+
+    The pass also gives the source's input its index. A file that cannot change is not read.
+    """
     source = Source.open(given)
 
-    def counted_again(**learned: Any) -> tuple[Inventory, MoveFinder]:
+    def counted_again(**learned: Any) -> _Count:
         nonlocal source
         source.close()
-        source, finder = Source.open(replace(source.input, **learned)), MoveFinder()
-        return _count(source, source.packets(), finder), finder
+        source = Source.open(replace(source.input, **learned))
+        return _Count.of_file(source)
 
     try:
-        is_fixed = given.title or not (source.format in MAY_CHANGE or source.video.codec_context.name == "dvvideo")
-        if is_fixed:
+        may_change = source.quirks.may_change or source.video.codec_context.name == "dvvideo"
+        if given.title or not may_change:
             return source, Inventory()
         if not source.rereadable:
-            return source, _count(source, islice(source.peek(), PIPE_PACKETS), MoveFinder())
-        inventory = _count(source, source.packets(), finder := MoveFinder())
-        if _has_late_streams(source, inventory):
-            inventory, finder = counted_again(has_late_streams=True)
+            count = _Count.of_pipe(source)
+            source.input = replace(source.input, index=count.index)
+            return source, count.inventory
+        count = _Count.of_file(source)
+        if _has_late_streams(source, count.inventory):
+            count = counted_again(has_late_streams=True)
         if continuations := _continuations(source):
-            inventory, finder = counted_again(continuations=continuations)
-        if source.format == "mpegts":
-            moves, stragglers = finder.moves(source.streams, source.video)
+            count = counted_again(continuations=continuations)
+        if source.quirks.has_programmes:
+            moves, stragglers = count.moves.moves(source.streams, source.video)
             if moves:
-                inventory, _ = counted_again(moves=moves, stragglers=stragglers)
+                count = counted_again(moves=moves, stragglers=stragglers)
     except BaseException:
         source.close()
         raise
     source.close()
-    return Source.open(source.input), inventory
+    return Source.open(replace(source.input, index=count.index)), count.inventory
 
 
 def _continuations(source: Source) -> frozenset[int]:
     """Programmes whose video takes turns with the first one's, as where recordings of two channels were joined."""
     if not (others := source.passed_over):
         return frozenset()
-    with Source.open(replace(source.input, continuations=frozenset(each.number for each in others))) as every:
+    with_all = replace(source.input, continuations=frozenset(each.number for each in others))
+    size = with_all.size
+    with Source.open(with_all) as every, phase("indexing") as indexing:
         finder, videos = MoveFinder(), {each.index: each for each in every.streams if each.type == "video"}
         for packet in every.packets():
             if packet.stream_index in videos:
                 finder.add(packet)
+                indexing.reached(packet.pos, size)
         moves, _ = finder.moves(list(videos.values()), every.video)
         joined = {index for index, each in videos.items() if moves.get(each.id) == every.video.id}
     return frozenset(each.number for each in others if joined.intersection(each.streams))
@@ -106,44 +119,54 @@ def _has_late_streams(source: Source, inventory: Inventory) -> bool:
     )
 
 
-def _count(source: Source, packets: Iterable[av.Packet[Any]], finder: MoveFinder) -> Inventory:
-    inventory, counts, codec = Inventory(), Counter[int](), source.video.codec_context.name
-    sounds = {each.index: each for each in source.sounds if each.codec_context}
-    decoders = {index: _own_decoder(each) for index, each in sounds.items() if not is_dv_sound(each)}
-    wanted = {source.video.index, *sounds, *(each.index for each in source.streams if each.type == "video")}
-    for packet in packets:
-        if (index := packet.stream_index) not in wanted:
-            continue
-        finder.add(packet)
-        if index == source.video.index:
-            if packet.is_keyframe and (shape := _shape_in(memoryview(packet), codec)):
-                inventory.shapes[shape] += 1
-            if (
-                codec == "dvvideo"
-                and not inventory.date
-                and not (counts[index] % SOUND_STEP and counts[index] > SOUND_STEP)
-            ):
-                inventory.date = dv_date(memoryview(packet))
-        elif index in decoders and not counts[index] % SOUND_STEP:
-            formats = inventory.sounds.setdefault(index, Counter())
-            with contextlib.suppress(av.FFmpegError):
-                formats.update(
-                    SoundFormat(each.sample_rate, each.layout.nb_channels) for each in decoders[index].decode(packet)
-                )
-        elif index in sounds and index not in decoders:
-            inventory.sounds.setdefault(index, Counter())[SoundFormat(dv_rate(packet), 2)] += 1
-        counts[index] += 1
-    return inventory
+class _Count:
+    """What one pass has found."""
 
+    def __init__(self, source: Source) -> None:
+        self.inventory, self.moves, self.index = Inventory(), MoveFinder(), Index()
+        self._video, self._codec = source.video.index, source.video.codec_context.name
+        sounds = [each for each in source.sounds if each.codec_context]
+        self._dv_sounds = {each.index for each in sounds if is_dv_sound(each)}
+        self._decoders = {each.index: SoundDecoder(each, trial=True) for each in sounds if not is_dv_sound(each)}
+        self._sound_packets = Counter[int]()
+        videos = [each for each in source.streams if each.type == "video"]
+        self._may_move = {each.index for each in (*videos, *sounds) if source.quirks.has_programmes}
 
-def _own_decoder(stream: av.AudioStream) -> av.AudioCodecContext:
-    """The stream's own would carry what it has heard into the conversion."""
-    decoder, like = av.CodecContext.create(stream.codec_context.name, "r"), stream.codec_context
-    assert isinstance(decoder, av.AudioCodecContext)
-    decoder.extradata = like.extradata
-    if like.sample_rate and like.layout.nb_channels:
-        decoder.sample_rate, decoder.layout = like.sample_rate, like.layout
-    return decoder
+    @classmethod
+    def of_file(cls, source: Source) -> _Count:
+        count = cls(source)
+        count.index = make_index(source, on_packet=count._add)
+        return count
+
+    @classmethod
+    def of_pipe(cls, source: Source) -> _Count:
+        count, first_packets = cls(source), list(islice(source.peek(), PIPE_PACKETS))
+        for packet in first_packets:
+            count._add(packet)
+        count.index = index_of_pipe(source, first_packets)
+        return count
+
+    def _add(self, packet: av.Packet[Any]) -> None:
+        stream = packet.stream_index
+        if stream in self._may_move:
+            self.moves.add(packet)
+        if stream == self._video:
+            if packet.is_keyframe and (shape := _shape_in(memoryview(packet), self._codec)):
+                self.inventory.shapes[shape] += 1
+        elif stream in self._dv_sounds:
+            self.inventory.sounds.setdefault(stream, Counter())[SoundFormat(dv_rate(packet), 2)] += 1
+        elif stream in self._decoders:
+            if not self._sound_packets[stream] % SOUND_STEP:
+                self._decode_sound(packet)
+            self._sound_packets[stream] += 1
+
+    def _decode_sound(self, packet: av.Packet[Any]) -> None:
+        stream = packet.stream_index
+        decoder, formats = self._decoders[stream], self.inventory.sounds.setdefault(stream, Counter())
+        with contextlib.suppress(av.FFmpegError):
+            for frame in decoder.decode(packet):
+                formats[SoundFormat(frame.sample_rate, frame.layout.nb_channels)] += 1
+                self.inventory.codecs.setdefault(stream, Counter())[decoder.codec] += 1
 
 
 def _shape_in(frame: memoryview, codec: str) -> Fraction | None:

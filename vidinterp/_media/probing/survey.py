@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice, takewhile
@@ -19,22 +19,23 @@ from vidinterp._kernels.canvas import Plane
 from vidinterp._media.fields.judge import Verdict, verdict_on
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture, Siting, layout_of, luma_of, planes_of
+from vidinterp._media.probing.bursts import BURST, MOST_PACKETS, Span, bursts_across, bursts_within, pictures_of
+from vidinterp._media.probing.indexing import indexed
 from vidinterp._media.probing.inventory import Inventory
 from vidinterp._media.probing.matroska import crop_tags
 from vidinterp._media.probing.noise import fine_detail, noise_level, whiteness
-from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.clock import FILM_FRAME
-from vidinterp._media.reading.decode import decode
+from vidinterp._media.reading.timeline import origin_of
 from vidinterp._media.tags import chroma_siting, flagged_order, has_side_data, orientation_of
-from vidinterp._media.ticks import SECOND, fraction, from_ticks
+from vidinterp._media.ticks import SECOND, fraction
 from vidinterp._picture.geometry import Orientation
 from vidinterp._picture.layout import Layout
+from vidinterp._progress import phase
 from vidinterp._values import Crop
 
-BURST = 11  # two telecine cycles of differences
 BURSTS = 12
 READ_THROUGH = 12 * SECOND  # a shorter file is simply read from its start
-MOST_PACKETS = 3000  # for one burst
+SHORT_BYTES = 2_000_000  # the same where the declared length says nothing
 FALLBACK_RATE = Fraction(25)
 
 
@@ -90,7 +91,7 @@ class Survey:
             )
             or any(key.lower() == "alpha_mode" for key in video.metadata),
             is_television=video.codec_context.name in ("mpeg2video", "dvvideo"),
-            has_one_shape=video.container.format.name.startswith("mov"),
+            has_one_shape=source.quirks.has_one_shape,
             states_shape=bool(fraction(video.sample_aspect_ratio) or fraction(video.codec_context.sample_aspect_ratio)),
             crop_tags=crop_tags(source),
         )
@@ -161,39 +162,46 @@ class Survey:
         return next((rate for rate in exact if abs(rate / measured - 1) < 0.015), rounded)
 
 
-def survey(source: Source, start: int = 0, length: int | None = None) -> Survey:
-    """Sample `length` ticks from `start`. A pipe is judged by its beginning, and loses nothing."""
+def survey(source: Source, start: int = 0, length: int | None = None, *, pairs: int = 0) -> Survey:
+    """Sample `length` ticks from `start`. A pipe is judged by its beginning, and loses nothing.
+
+    With `pairs`, up to that many `samples` are taken apart from the rest, evenly and only from inside the cut.
+    The source's input gets an index that reaches the cut.
+    """
     if not source.rereadable:
         found = _from_start(source, islice(source.peek(), MOST_PACKETS), BURSTS // 2)
         source.video.codec_context.flush_buffers()
         return found
-    with Source.open(source.input, quick=True) as copy:
-        duration, size = copy.duration, source.input.size
-        by_byte = copy.seeks_by_byte
-        short = size < 2_000_000 if by_byte else duration < READ_THROUGH
-        frames = min(duration, READ_THROUGH) * min(round(fraction(copy.video.guessed_rate)), 60) // SECOND
-        found = _from_start(
-            copy, copy.packets(), BURSTS if short else 1, max(0, frames // BURSTS - BURST) if short else 0
-        )
-        if short:
-            return found
-        span = (0.0, 1.0)
-        if start < duration and (start or length):
-            span = start / duration, min(1, (start + (length or duration)) / duration)
-            found.verdicts, found.flagged_orders = [], Counter()
-        seen: set[int | None] = set()
-        for index in range(1, BURSTS):
-            share = span[0] + (span[1] - span[0]) * index / BURSTS
-            time = from_ticks(found.first_time + int(share * duration), copy.video.time_base)
-            if copy.seek(byte=int(share * size) if by_byte else None, timestamp=time):
-                pictures = _pictures(copy, _from_key_frame(islice(copy.packets(), MOST_PACKETS), copy))
-                _add_new_burst(found, pictures, seen)
+    with phase("analysing") as analysing, Source.open(source.input, quick=True) as copy:
+        is_short = copy.input.size < SHORT_BYTES if copy.seeks_by_byte else copy.duration < READ_THROUGH
+        found = _from_short_file(copy) if is_short else _from_start(copy, copy.packets(), 1)
+        is_cut, cut_start = bool(start or length), origin_of(source, found.first_time) + start
+        cut_end = None if length is None else cut_start + length
+        if copy.seeks_by_byte and (is_cut or pairs):
+            source.input = copy.input = indexed(source.input, cut_end)
+        elif start:
+            source.input = indexed(source.input, cut_start)
+        file_end = _end_of(source, found.first_time)
+        span = Span(cut_start, max(cut_start + 1, file_end if cut_end is None else min(cut_end, file_end)))
+        if not is_short:
+            bursts = bursts_within(copy, span, BURSTS - 1) if is_cut else bursts_across(copy, found.first_time, BURSTS)
+            for number, burst in enumerate(bursts):
+                if is_cut and not number:
+                    found.verdicts, found.flagged_orders, found.samples = [], Counter(), []
+                found.add(burst)
+                analysing.reached(number, BURSTS + pairs)
+        for number, burst in enumerate(bursts_within(copy, span, pairs) if pairs else ()):
+            if not number:
+                found.samples = []
+            inside = [each for each in burst if cut_end is None or each.pts is None or each.pts < cut_end]
+            found.add_samples(inside or burst[:1])
+            analysing.reached(BURSTS + number, BURSTS + pairs)
         return found
 
 
 def survey_first_picture(source: Source) -> Survey:
     """What the first picture alone shows."""
-    first = next(_pictures(source, islice(source.packets(), MOST_PACKETS)), None)
+    first = next(pictures_of(source, islice(source.packets(), MOST_PACKETS)), None)
     if not first:
         raise VidinterpError(f"no frame of {source.name} can be decoded; check that it plays")
     found = Survey.begin(source, first)
@@ -201,19 +209,21 @@ def survey_first_picture(source: Source) -> Survey:
     return found
 
 
-def _add_new_burst(found: Survey, pictures: Iterator[Picture], seen: set[int | None]) -> None:
-    """Where key frames are far apart, several seeks land on one; then read on past what was seen."""
-    for _ in range(BURSTS):
-        if not (burst := list(islice(pictures, BURST))):
-            return
-        if burst[0].pts is None or burst[0].pts not in seen:
-            seen.add(burst[0].pts)
-            found.add(burst)
-            return
+def _end_of(source: Source, first_time: int) -> int:
+    """In file time. The declared length counts only beyond what is indexed."""
+    index, declared = source.input.index, first_time + source.duration
+    if index.end is None:
+        return declared
+    return index.end if index.is_complete else max(index.end, declared)
+
+
+def _from_short_file(source: Source) -> Survey:
+    frames = min(source.duration, READ_THROUGH) * min(round(fraction(source.video.guessed_rate)), 60) // SECOND
+    return _from_start(source, source.packets(), BURSTS, gap=max(0, frames // BURSTS - BURST))
 
 
 def _from_start(source: Source, packets: Iterable[av.Packet[Any]], bursts: int, gap: int = 0) -> Survey:
-    pictures, found = _pictures(source, packets), None
+    pictures, found = pictures_of(source, packets), None
     for _ in range(bursts):
         if burst := list(islice(pictures, BURST + gap))[:BURST]:
             if not found:
@@ -224,16 +234,3 @@ def _from_start(source: Source, packets: Iterable[av.Packet[Any]], bursts: int, 
     if not found:
         raise VidinterpError(f"no frame of {source.name} can be decoded; check that it plays")
     return found
-
-
-def _from_key_frame(packets: Iterable[av.Packet[Any]], source: Source) -> Iterator[av.Packet[Any]]:
-    started = False
-    for packet in packets:
-        started = started or (packet.is_keyframe and packet.stream_index == source.video.index)
-        if started:
-            yield packet
-
-
-def _pictures(source: Source, packets: Iterable[av.Packet[Any]]) -> Iterator[Picture]:
-    own = (packet for packet in packets if packet.stream_index == source.video.index)
-    return decode(source.video, own, ReadLog())

@@ -13,8 +13,11 @@ LOOKAHEAD = 6  # frames
 FILM_FRAME = NTSC_FIELD * 5 // 2
 
 
-def repair_times(pictures: Iterable[Picture], period: int) -> Iterator[Picture]:
-    """Keep sound timestamps as they are; reorder swapped ones; spread missing and repeated ones."""
+def repair_times(pictures: Iterable[Picture], period: int, untimed_start: int = 0) -> Iterator[Picture]:
+    """Keep good timestamps as they are; reorder swapped ones; spread missing and repeated ones.
+
+    A stream with no timestamps at all begins at `untimed_start`.
+    """
     coming = Lookahead(pictures)
     least_step = max(1, min(period // 8, 2 * MILLISECOND))
     previous: Picture | None = None
@@ -28,7 +31,7 @@ def repair_times(pictures: Iterable[Picture], period: int) -> Iterator[Picture]:
             picture.time = previous.time + max(least_step, _step_towards(previous, later, period))
         else:
             distance = next((n for n, each in enumerate(later, 1) if each.pts is not None), None)
-            picture.time = max(0, (later[distance - 1].pts or 0) - distance * period) if distance else 0
+            picture.time = max(0, (later[distance - 1].pts or 0) - distance * period) if distance else untimed_start
         if previous:
             previous.duration = picture.time - previous.time
             yield previous

@@ -1,0 +1,131 @@
+"""Let a resumed run seek to its first missing segment, and prove that it reads there what one pass would.
+
+How a picture's fields are undone depends on the pictures before it, but not for long. So as reading enters a segment
+it leaves a checkpoint beside it, `000012.checkpoint`. A resumed run begins a little earlier. If it arrives with the
+same frames as were noted it goes on, and otherwise it begins further back, at worst at the start.
+
+A checkpoint is JSON: `version`; the `time` of the segment's first frame; a `digest` of that frame and the labels of
+those before it; and the `log` of what reading had found until then. Any that is missing or unreadable only costs time.
+"""
+
+from __future__ import annotations
+
+import json
+import zlib
+from collections import deque
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from vidinterp._media.opening.source import Source
+from vidinterp._media.picture import Picture, checksum_of
+from vidinterp._media.probing.indexing import indexed
+from vidinterp._media.read_log import ReadLog
+from vidinterp._media.reading.reader import Reading, read_frames
+from vidinterp._media.ticks import SECOND
+from vidinterp._progress import phase
+from vidinterp._segments.state import Segments
+
+VERSION = 1
+FIRST_LEAD, LEAD_GROWTH = 30 * SECOND, 3  # how far back the first attempt begins, and each later one
+COMPARED = 10 * SECOND  # of frames before a checkpoint
+
+
+class _Checkpoint(NamedTuple):
+    time: int
+    digest: int
+    log: dict[str, Any]
+
+
+class _Recent:
+    """The labels of the latest frames."""
+
+    def __init__(self) -> None:
+        self._labels: deque[tuple[int, int, int | None, str]] = deque()
+
+    def add(self, frame: Picture) -> None:
+        self._labels.append((frame.time, frame.duration, frame.true_row, frame.cadence))
+        while self._labels[0][0] < frame.time - COMPARED:
+            self._labels.popleft()
+
+    def digest(self, latest: Picture) -> int:
+        return zlib.crc32(json.dumps(list(self._labels)).encode(), checksum_of(latest.frame))
+
+
+def missing_frames(
+    source: Source, reading: Reading, log: ReadLog, segments: Segments, done: set[int]
+) -> Iterator[Picture]:
+    """The frames of every segment that is not `done`. `log` ends as if the file had been read from its start."""
+    first_missing = min(set(range(len(done) + 1)) - done)
+    checkpoint = _latest_checkpoint(segments, first_missing, strict=log.strict)
+    resumed = checkpoint and _resume_at(checkpoint, source, reading, log)
+    if resumed:
+        frames, recent = resumed
+    else:
+        start = max(0, first_missing * segments.length - COMPARED)
+        frames, recent = read_frames(source, reading, log, start=start), _Recent()
+    last_number = first_missing - 1
+    for frame in frames:
+        recent.add(frame)
+        if (number := frame.time // segments.length) > last_number:
+            last_number = number
+            if frame.time > FIRST_LEAD:
+                _write(_path(segments, number), _Checkpoint(frame.time, recent.digest(frame), log.save()))
+        if number not in done:
+            yield frame
+
+
+def _resume_at(
+    checkpoint: _Checkpoint, source: Source, reading: Reading, log: ReadLog
+) -> tuple[Iterator[Picture], _Recent] | None:
+    """The frames from the checkpoint's on, and what came before them. None if they must be read from the start."""
+    source.input = indexed(source.input, reading.origin + checkpoint.time)
+    was_strict, untouched, lead = log.strict, log.save(), FIRST_LEAD
+    log.strict = False  # decoding that begins in mid-stream may complain of what it lacks
+    try:
+        while lead < checkpoint.time:
+            start, seek_to = checkpoint.time - COMPARED, checkpoint.time - lead
+            frames = read_frames(source, reading, log, start=start, seek_to=seek_to)
+            if arrived := _read_up_to(checkpoint, frames):
+                log.restore(checkpoint.log)
+                return chain([arrived[0]], frames), arrived[1]
+            lead *= LEAD_GROWTH
+        log.restore(untouched)
+        return None
+    finally:
+        log.strict = was_strict
+
+
+def _read_up_to(checkpoint: _Checkpoint, frames: Iterator[Picture]) -> tuple[Picture, _Recent] | None:
+    """The checkpoint's frame and the labels before it, if they are as it says."""
+    recent, before = _Recent(), _Recent()
+    with phase("checking"):
+        for frame in frames:
+            recent.add(frame)
+            if frame.time >= checkpoint.time:
+                return (frame, before) if recent.digest(frame) == checkpoint.digest else None
+            before.add(frame)
+    return None
+
+
+def _latest_checkpoint(segments: Segments, number: int, *, strict: bool) -> _Checkpoint | None:
+    for earlier in range(number, 0, -1):
+        try:
+            stored = json.loads(_path(segments, earlier).read_bytes())
+            checkpoint = _Checkpoint(int(stored["time"]), stored["digest"], stored["log"])
+            (log := ReadLog()).restore(checkpoint.log)
+            # A strict run must come upon the damage that an earlier one let pass.
+            if stored["version"] == VERSION and not (log.warnings() and strict):
+                return checkpoint
+        except (OSError, ValueError, KeyError, TypeError):
+            continue
+    return None
+
+
+def _write(path: Path, checkpoint: _Checkpoint) -> None:
+    path.write_text(json.dumps({"version": VERSION, **checkpoint._asdict()}))
+
+
+def _path(segments: Segments, number: int) -> Path:
+    return segments.path(number).with_suffix(".checkpoint")
