@@ -1,7 +1,9 @@
 """Closed captions inside the picture: their channels, and the way that a DVD stores them."""
 
+import io
 import re
 
+import av
 import pytest
 
 from tests.support import clips
@@ -54,6 +56,20 @@ def test_cc1_is_kept_apart_from_the_others_which_are_warned_of(convert, tmp_path
 def test_a_caption_sent_whole_with_one_picture_shows_with_it(convert, tmp_path):
     source = captioned(tmp_path, {10: b"\xfc".join(pop_on(b"All at once.")), 20: pairs(command(0x2C))[0]})
     assert clips.play(convert(source).output).lines == [(0.4, 0.4, b"All at once.")]
+
+
+def test_quicktimes_track_of_captions_becomes_text(convert, tmp_path):
+    scc = f"Scenarist_SCC V1.0\n\n00:00:00:00\t{b''.join(pop_on(b'Hello!')).hex(' ', 2)}\n\n00:00:01:00\t942c\n"
+
+    def add(output, _):
+        stream = output.add_stream_from_template(captions.streams[0], opaque=True)
+        for packet in (packets := [each for each in captions.demux() if each.size]):
+            packet.stream, packet.dts, packet.duration = stream, packet.pts, 500
+        return packets
+
+    with av.open(io.BytesIO(scc.encode()), format="scc") as captions:
+        source = clips.write(tmp_path / "in.mov", clips.numbered(40), extra=add)
+    assert clips.play(convert(source).output).lines == [(0, 1.0, b"Hello!")]
 
 
 def test_captions_with_no_text_make_no_track(convert, tmp_path):

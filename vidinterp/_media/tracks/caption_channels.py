@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from vidinterp._media.opening.source import Source
+from vidinterp._progress import phase
 
 CARRIED = "CC1"
 DIGITAL = "CEA-708"
@@ -67,9 +68,10 @@ def channels_with_text(source: Source) -> set[str]:
     """
     if not source.rereadable:
         return {CARRIED}
-    sorter, is_known = ChannelSorter(), False
-    with Source.open(source.input, quick=True) as copy:
+    sorter, is_known, size = ChannelSorter(), False, source.input.size
+    with Source.open(source.input, quick=True) as copy, phase("analysing") as analysing:
         for packet in copy.packets():
+            analysing.reached(packet.pos, size)
             if packet.stream_index == copy.video.index:
                 for cc_data in _stored_cc_data(bytes(packet)):
                     is_known = True

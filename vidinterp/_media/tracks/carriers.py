@@ -22,7 +22,7 @@ from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.ticks import SECOND, from_ticks, to_ticks
 from vidinterp._media.tracks import metadata
-from vidinterp._media.tracks.captions import CaptionTrack
+from vidinterp._media.tracks.captions import CaptionTrack, PictureCaptions
 from vidinterp._media.tracks.dates import FilmingDate
 from vidinterp._media.tracks.ledger import Ledger
 from vidinterp._media.tracks.routes import COVER_TYPES, Track, codec_name
@@ -70,7 +70,7 @@ class Carriers:
             video.metadata[SIGNATURE_TAG] = signature(source.input)
         for track in tracks:
             if track.action == "captions":
-                captions = CaptionTrack(source.video, output, track.encoder, self._reading.end, self._log)
+                captions = PictureCaptions(source.video, output, track.encoder, self._reading.end, self._log)
                 self._by_index[track.stream] = captions
                 self._text_tracks.append(captions)
             elif track.action in ("copy", "convert") and track.file:
@@ -133,6 +133,10 @@ class Carriers:
             )
             self._by_index[track.stream], self._ledgers[track.stream] = sound, Ledger(track.label, end)
             language = notes.sound_languages.get(stream.id & 7)
+        elif codec_name(stream) == "eia_608":
+            captions = self._by_index[track.stream] = CaptionTrack(output, track.encoder, end, self._log)
+            self._text_tracks.append(captions)
+            language = None
         else:
             self._by_index[track.stream] = self._subtitles(stream, output, track)
             language = notes.subtitle_languages.get(stream.id - FIRST_SUBTITLE_ID)
