@@ -10,6 +10,9 @@ from tests.support import clips
 from vidinterp import OptionError
 from vidinterp._media.writing.hardware import FAMILIES, SPEEDS, hardware_options, set_up_hardware, working_encoder
 from vidinterp._media.writing.rate_control import RATE_FROM_CRF, set_rate_and_options
+from vidinterp._options import parse_options
+from vidinterp._planning.job import prepare
+from vidinterp._segments.takeover import take_over
 
 # Table A-1 of H.264: blocks a second, and the rate and the buffer in the units that the profile gives.
 LIMITS = {40: (245_760, 20_000, 25_000), 41: (245_760, 50_000, 62_500), 42: (522_240, 50_000, 62_500)}
@@ -43,6 +46,19 @@ def test_the_rates_limit_is_that_of_the_profile_written(convert, clip, preset):
     written = convert(clip, "out.mp4", preset=preset, duration=0.1).output.read_bytes()
     profile = written[written.index(b"avcC") + 5]
     assert f" vbv_maxrate={14 * UNITS[profile]} ".encode() in written  # level 3.1
+
+
+def test_work_begun_under_the_high_profiles_limits_goes_on(monkeypatch, clip, tmp_path):
+    def taken_over():
+        source, plan = prepare(clip, tmp_path / "out.mp4", options := parse_options(preset="ultrafast", scale=2))
+        source.close()
+        continued, segments = take_over(tmp_path, plan, options, ["a hash"], pytest.fail)
+        return plan.encoding.options["maxrate"], continued.encoding.options["maxrate"], segments
+
+    with monkeypatch.context() as earlier:
+        earlier.setattr("vidinterp._media.writing.levels.BASELINE_PROFILE", 1250)
+        *_, segments = taken_over()
+    assert taken_over() == ("14000000", "17500000", segments)
 
 
 def test_av1_at_crf_0_is_its_best_and_not_its_default(convert, clip):

@@ -103,6 +103,17 @@ def test_sound_that_changes_its_format_comes_out_whole(made, tmp_path, codec, la
     assert max(np.abs(frame.to_ndarray()).max() for frame in cut.sounds[1]) < 0.9  # a downmix would reach 1.2
 
 
+@pytest.mark.parametrize(
+    ("codecs", "first_frames"), [(("mp2", "ac3", "mp2"), 50), (("ac3", "aac", "mp2"), 50), (("mp2", "ac3", "ac3"), 20)]
+)
+def test_sound_that_changes_its_codec_on_one_pid_comes_out_whole(convert, tmp_path, codecs, first_frames):
+    parts = ((frames, [Sound(codec)], {}) for frames, codec in zip((first_frames, 50, 50), codecs, strict=True))
+    report = convert(broadcast(tmp_path, *parts))
+    played, second = clips.play(report.output), first_frames / 25
+    assert played.codecs == ["ffv1", "aac"] and not report.warnings
+    assert played.beeps() == pytest.approx([0.5, second + 0.5, second + 2.5], abs=0.06)
+
+
 def black_columns(luma):
     return int((luma.max(axis=0) <= 16).sum())
 
@@ -278,6 +289,7 @@ def test_an_edit_list_plays_with_no_gaps(made, tmp_path):
     [
         ((50, [Sound("aac")], {"pid": 512}), "video stream 2, which began late"),
         ((50, [Sound("aac", layout="5.1")], {}), "AAC sound"),
+        ((50, [Sound("mp2")], {}), "sound whose codec changes"),
     ],
 )
 def test_what_a_pipe_cannot_carry_is_warned_of_with_its_time(tmp_path, later, phrase):

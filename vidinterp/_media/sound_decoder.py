@@ -29,6 +29,11 @@ def codec_of_frame(frame: bytes | memoryview) -> str:
     return "aac_latm" if sync == LATM_SYNC else ""
 
 
+def codecs_like(codec: str) -> tuple[str, ...]:
+    """Those whose frames a decoder of this one takes."""
+    return next((family for family in (("ac3", "eac3"), ("mp1", "mp2", "mp3")) if codec in family), (codec,))
+
+
 def may_change_codec(stream: av.AudioStream) -> bool:
     is_broadcast = stream.container.format.name in ("mpegts", "mpeg")
     return is_broadcast and stream.codec_context.codec.canonical_name in SELF_DESCRIBING

@@ -17,7 +17,8 @@ from vidinterp._media.opening.source import Source
 from vidinterp._media.probing.inventory import open_with_inventory
 from vidinterp._media.probing.survey import Survey, survey
 from vidinterp._media.reading.reader import Reading
-from vidinterp._media.ticks import SECOND, clock_time, to_ticks
+from vidinterp._media.reading.timeline import origin_of
+from vidinterp._media.ticks import SECOND, clock_time
 from vidinterp._media.tracks.caption_channels import channels_with_text
 from vidinterp._media.tracks.carriers import TrackPlan
 from vidinterp._media.tracks.dates import FilmingDate, filming_date
@@ -35,9 +36,7 @@ from vidinterp._planning.field_plan import at_one_rate, highest_rate, plan_field
 from vidinterp._planning.inputs import Located
 from vidinterp._planning.picture_plan import PicturePlan, plan_picture
 
-OWN_ZERO = ("mov", "matroska")  # formats in which a late start is meant
-LONGEST_LEAD = 10 * SECOND
-PRIMING = SECOND // 5  # sound may start this far before zero
+MEASURED_PAIRS = 24  # of frames, by which --crop auto and --levels auto judge
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,7 @@ def examine(located: Located, options: Options) -> Examined:
 
 
 def survey_for(source: Source, options: Options) -> Survey:
-    return survey(source, *_cut(options))
+    return survey(source, *_cut(options), pairs=MEASURED_PAIRS if "auto" in (options.crop, options.levels) else 0)
 
 
 @contextlib.contextmanager
@@ -143,7 +142,7 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         tracks = plan_tracks(source, found, subtitles, container, cut=bool(start or end))
     fields, field_decision = plan_fields(found, options.deinterlace)
     reading = Reading(
-        _origin(source, found) + start,
+        origin_of(source, found.first_time) + start,
         start > 0,
         end,
         found.period,
@@ -223,16 +222,6 @@ def _programmes_left_out(source: Source) -> list[str]:
     others = source.passed_over
     numbers = ", ".join(str(each.number) for each in others)
     return [f"only the first programme is converted; --program picks from the others: {numbers}"] if others else []
-
-
-def _origin(source: Source, found: Survey) -> int:
-    """The source time that a player shows as zero."""
-    streams = source.sounds
-    sounds = (to_ticks(each.start_time, each.time_base) for each in streams if each.start_time is not None)
-    near = [time for time in sounds if abs(time - found.first_time) < 6 * LONGEST_LEAD]
-    earliest = min([found.first_time, *near])
-    primed = -PRIMING < earliest < 0 <= found.first_time
-    return 0 if primed or (source.format in OWN_ZERO and 0 <= earliest < LONGEST_LEAD) else earliest
 
 
 def _time_decision(rate: Fraction, start: int, end: int | None) -> Decision:

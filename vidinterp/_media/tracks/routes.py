@@ -13,8 +13,9 @@ from vidinterp._media.containers import MKV, RAW, Container
 from vidinterp._media.opening.camcorders import is_dv_sound
 from vidinterp._media.opening.choice import is_cover
 from vidinterp._media.opening.source import Source
-from vidinterp._media.probing.inventory import SoundFormat
+from vidinterp._media.probing.inventory import Inventory, SoundFormat
 from vidinterp._media.probing.survey import Survey
+from vidinterp._media.sound_decoder import codecs_like
 from vidinterp._media.tracks.caption_channels import CARRIED
 from vidinterp._media.tracks.subtitle_file import SubtitleFile
 
@@ -60,7 +61,7 @@ def plan_tracks(
     for stream in source.streams:
         if stream.index != source.video.index and not _is_bookkeeping(stream, source):
             formats = found.inventory.formats_of(stream.index)
-            route = partial(_route, stream, cut=cut, changes=_changes(stream, formats, source))
+            route = partial(_route, stream, cut=cut, changes=_changes(stream, found.inventory, source))
             highest = SoundFormat(*map(max, zip(*formats, strict=True))) if formats else None
             tracks.append(_track(stream.index, _label(stream), route, container)._replace(sound=highest))
     if channels := subtitles.caption_channels:
@@ -82,11 +83,14 @@ def _track(index: int, label: str, route_in: Callable[[Container], _Route], cont
     return Track(index, label, route.action, why, route.encoder, route.loss, mkv_keeps)
 
 
-def _changes(stream: av.stream.Stream, formats: set[SoundFormat], source: Source) -> bool:
+def _changes(stream: av.stream.Stream, inventory: Inventory, source: Source) -> bool:
     """In a way that a copy would not survive: its container would describe only the start."""
     if not isinstance(stream, av.AudioStream) or not stream.codec_context:
         return False
     if is_dv_sound(stream) and not source.rereadable:
+        return True
+    codecs, formats = inventory.codecs_of(stream.index), inventory.formats_of(stream.index)
+    if len(codecs) > 1 or not codecs.issubset(codecs_like(codec_name(stream))):
         return True
     if formats:
         formats = formats | {SoundFormat(stream.codec_context.sample_rate, stream.codec_context.layout.nb_channels)}
@@ -147,7 +151,7 @@ def _route_sound(stream: av.AudioStream, container: Container, cut: bool, change
     encoder = (lossless and container.lossless_encoder) or container.sound_encoder
     why = f"few players know it in {container.muxer}"
     if playable:
-        why = "its rate or channels change" if changes else "a copy cannot be cut at the exact sample"
+        why = "its codec, rate or channels change" if changes else "a copy cannot be cut at the exact sample"
     return _Route("convert", why, encoder, "some of its quality" if lossless and encoder in LOSSY_ENCODERS else "")
 
 

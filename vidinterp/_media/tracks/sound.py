@@ -14,7 +14,7 @@ from av.container import OutputContainer
 from vidinterp._kernels.canvas import Array
 from vidinterp._media.opening.camcorders import dv_rate, is_dv_sound
 from vidinterp._media.read_log import ReadLog
-from vidinterp._media.sound_decoder import SoundDecoder, codec_of_frame, may_change_codec
+from vidinterp._media.sound_decoder import SoundDecoder, codec_of_frame, codecs_like, may_change_codec
 from vidinterp._media.ticks import fraction, from_ticks, to_ticks
 from vidinterp._media.tracks.routes import LOSSY_ENCODERS, Track, codec_name
 
@@ -27,18 +27,13 @@ ADTS_FORMAT = 0x3DC0  # the rate and the channels, in a packet's first four byte
 DOWNMIX_GAIN = 1 / (1 + 2**0.5)  # the resampler adds floats without regard to clipping
 
 
-def _alike(codec: str) -> tuple[str, ...]:
-    """The codecs whose frames a decoder of this one takes."""
-    return next((family for family in (("ac3", "eac3"), ("mp1", "mp2", "mp3")) if codec in family), (codec,))
-
-
 class SoundCopy:
     """Packets keep their times. Only those that the container would refuse are moved or dropped."""
 
     def __init__(self, source: av.AudioStream, output: OutputContainer, log: ReadLog) -> None:
         self._log, self._is_aac, self._adts_format = log, codec_name(source) == "aac", 0
         self.stream = output.add_stream_from_template(source)
-        self._own_codecs = _alike(codec_name(source)) if may_change_codec(source) else ()
+        self._own_codecs = codecs_like(codec_name(source)) if may_change_codec(source) else ()
         self._foreign = 0  # packets in a row
         self._time_base = fraction(source.time_base)
         self._least_step = max(1, round(Fraction(1, 1000) / self._time_base))
@@ -68,11 +63,11 @@ class SoundCopy:
         return iter(())
 
     def _is_foreign(self, packet: av.Packet[Any]) -> bool:
-        """On a pipe nobody could see a change of codec coming, and a player would take such a packet for noise."""
+        """Of another codec, which a player would take for noise. The plan misses that on a pipe, or if it is brief."""
         codec = codec_of_frame(memoryview(packet))
         self._foreign = self._foreign + 1 if codec and codec not in self._own_codecs else 0
         if self._foreign == JITTER_FRAMES:
-            self._log.lost("sound whose codec changes", "save the input as a file, and convert that")
+            self._log.lost("sound whose codec changes", "keep the source, and convert a file rather than a pipe")
         return self._foreign > 0
 
     def _watch_format(self, packet: av.Packet[Any]) -> None:
