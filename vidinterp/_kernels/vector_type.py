@@ -7,11 +7,10 @@ type and wrap as in C, a scalar operand is spread over the lanes, and a comparis
 from __future__ import annotations
 
 import operator
-import platform
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import config
 from numba.core.codegen import get_host_cpu_features
@@ -20,7 +19,8 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 _features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 FEATURES = frozenset(name[1:] for name in _features.split(",") if name.startswith("+"))
 VECTOR_BYTES = 64 if "avx512bw" in FEATURES else 32 if "avx2" in FEATURES else 16
-HAS_NEON = platform.machine().lower() in ("aarch64", "arm64") and config.CPU_NAME != "generic"
+# By what this process runs as. On Windows on ARM, `platform` names the host even under an x64 Python.
+HAS_NEON = binding.get_process_triple().startswith(("aarch64", "arm64")) and config.CPU_NAME != "generic"
 
 
 class VectorType(types.Type):  # type: ignore[misc]
