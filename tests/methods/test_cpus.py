@@ -12,6 +12,7 @@ from vidinterp._kernels.vector_type import VECTOR_BYTES
 CPUS = {"generic": "", "haswell": "+avx2,+fma"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cpu", CPUS)
 def test_kernels_match_their_twins_on_other_cpus(cpu):
     if cpu == "haswell" and VECTOR_BYTES < 64:
