@@ -52,6 +52,17 @@ class WindowFormat(NamedTuple):
     depth: int  # of chroma, and of the result
 
 
+class Mending(NamedTuple):
+    """What is undone in each of a window's frames before the doubler is given it."""
+
+    chroma_offset: tuple[float, float] = (0, 0)  # how far colour lies down and to the right, in pixels
+    equaliser: tuple[float, ...] = ()  # an odd number of taps for luma, from left to right
+
+
+# The settings that the reader's stages and `Mending` carry out, and that a builder therefore never sees.
+REPAIR_SETTINGS = frozenset({"dropouts", "jitter", "chroma_down", "chroma_right", "equalise", "equaliser"})
+
+
 @dataclass(frozen=True)
 class Parameter:
     name: str
@@ -59,6 +70,7 @@ class Parameter:
     lowest: float
     highest: float
     meaning: str
+    is_measured: bool = False  # from a recording, unless it is given; `default` serves a lone plane
 
     def parse(self, given: object) -> float:
         whole = isinstance(self.default, int)
@@ -103,9 +115,23 @@ class Method:
     def is_windowed(self) -> bool:
         return bool(self.before or self.after or self.takes_fields)
 
+    @property
+    def mends_tape(self) -> bool:
+        return any(parameter.is_measured for parameter in self.parameters)
+
+    @property
+    def mending(self) -> Mending:
+        if not self.mends_tape:
+            return Mending()
+        settings = self.settings
+        strength, taps = settings["equalise"], settings.get("equaliser", ())
+        weakened = [strength * tap + (1 - strength) * (index == len(taps) // 2) for index, tap in enumerate(taps)]
+        return Mending((settings["chroma_down"], settings["chroma_right"]), tuple(weakened) if strength else ())
+
     def window_doubler(self, frames: WindowFormat) -> WindowDoubler:
         assert self.builder
-        built: WindowDoubler = resolve(self.builder)(frames, **self.settings)
+        settings = {name: value for name, value in self.settings.items() if name not in REPAIR_SETTINGS}
+        built: WindowDoubler = resolve(self.builder)(frames, **settings)
         return built
 
     def doubler(self, doubling: Doubling) -> Doubler:

@@ -16,8 +16,8 @@ def shipped_path(name: str) -> Path:
     return FOLDER / f"{name}.npz"
 
 
-def read_shipped(name: str, version: int) -> dict[str, Array]:
+def read_shipped(name: str, *versions: int) -> dict[str, Array]:
     with np.load(shipped_path(name), allow_pickle=False) as file:
-        if file["version"] != version:
+        if file["version"] not in versions:
             raise VidinterpError(f"the weights of {name} are from another release; install vidinterp again")
         return dict(file)

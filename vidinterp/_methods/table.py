@@ -17,6 +17,15 @@ _EDGE_DIRECTED = (
     Parameter("ridge", 16.0, 0.1, 1000, "the pull toward equal weights, in squared levels"),
 )
 
+_TAPE_REPAIRS = (
+    Parameter("tape", 0, 0, 1, "1 restores as tape, with the repairs below; 0 as digital video", is_measured=True),
+    Parameter("chroma_down", 0.0, -16, 16, "colour lies this many lines too low", is_measured=True),
+    Parameter("chroma_right", 0.0, -16, 16, "colour lies this many pixels too far right", is_measured=True),
+    Parameter("equalise", 0.0, 0, 1.5, "the strength of the filter against softness and halos", is_measured=True),
+    Parameter("dropouts", 0, 0, 1, "1 fills the streaks of lost signal", is_measured=True),
+    Parameter("jitter", 0, 0, 1, "1 straightens wavering lines", is_measured=True),
+)
+
 METHODS = {
     method.name: method
     for method in (
@@ -61,24 +70,27 @@ METHODS = {
             "The best picture from discs and tapes. Rebuilds lines and removes noise with the frames around each.",
             "restore.restorer:Restorer",
             finish="plain",
-            parameters=(Parameter("denoise", 0.9, 0, 1, "the share of the noise that is removed; lower keeps grain"),),
+            parameters=(
+                Parameter("denoise", 0.9, 0, 1, "the share of the noise that is removed; lower keeps grain"),
+                *_TAPE_REPAIRS,
+            ),
             slow=True,
             before=3,
             after=3,
             takes_fields=True,
             then="neural",
-            weights=("restore-fields", "restore-frames"),
+            weights=("restore-fields", "restore-frames", "restore-tape-fields", "restore-tape-frames"),
         ),
         Method(
             "smooth-mean",
-            "For grainy tape. Averages as it enlarges.",
+            "Soft, and hides some grain. Averages as it enlarges.",
             "smoothing:build_mean",
             finish="soft",
             banded=True,
         ),
         Method(
             "smooth-median",
-            "For specks and dropouts. Takes medians as it enlarges.",
+            "Soft, and hides specks. Takes medians as it enlarges.",
             "smoothing:build_median",
             finish="soft",
             banded=True,

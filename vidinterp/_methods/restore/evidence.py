@@ -10,6 +10,7 @@ import numpy as np
 from vidinterp._kernels.canvas import Array, Plane, new_canvas, new_canvases
 from vidinterp._methods.restore import features
 from vidinterp._methods.restore.frame import Frame
+from vidinterp._methods.restore.guidance import Guidance
 from vidinterp._methods.restore.motion import MotionSearch
 from vidinterp._methods.restore.reference import Planes, Reference
 from vidinterp._methods.restore.tiles import Tiles
@@ -33,10 +34,11 @@ class Neighbour(NamedTuple):
 class Evidence:
     """A field's true luma lines must be on the even rows."""
 
-    def __init__(self, like: Frame) -> None:
+    def __init__(self, like: Frame, *, guided: bool = False) -> None:
         shape = like.luma.shape
         blocks = shape[0] // 2, shape[1] // 2
         self.own = new_canvases(features.OWN, blocks, np.float32)
+        self.guidance = Guidance(blocks) if guided else None
         self.present = np.zeros(len(OFFSETS), np.bool_)
         self.traits = np.zeros(TRAITS, np.float32)  # of the whole frame: how noisy, sharp and steady it is
         self._search, self._warp, self._tiles = MotionSearch(like.reference), Warp(), Tiles(shape)
@@ -76,6 +78,8 @@ class Evidence:
                 self.present[index] = True
                 changes.append(change)
         self._judge(own, levels, changes, is_field)
+        if self.guidance:
+            self.guidance(own, self._chroma, self._offsets, self.present)
 
     def _compare(self, index: int, levels: Plane) -> Plane | None:
         """Returns each tile's change in luma and in chroma, or None across a cut."""

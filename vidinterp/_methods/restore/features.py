@@ -109,7 +109,7 @@ def _contrast(sizes: Plane, out: Plane) -> None:
 
 
 @inline
-def _in_levels(plane: Plane, y: int, x: int, first_offset: float, second_offset: float) -> tuple[Vector, Vector]:
+def in_levels(plane: Plane, y: int, x: int, first_offset: float, second_offset: float) -> tuple[Vector, Vector]:
     pairs = reinterpret(load(plane, y, 2 * x, np.int16), np.int32)
     even, odd = convert(pairs << 16 >> 16, np.float32), convert(pairs >> 16, np.float32)
     return multiply_add(even, 1 / FINE, -first_offset), multiply_add(odd, 1 / FINE, -second_offset)
@@ -122,8 +122,8 @@ def _split(luma: Plane, chroma: Plane, offsets: Array, top: int, mismatches: Pla
     for row in range(BAND + 2):
         y = min(max(top + row - 1, 0), len(chroma) - 1)
         for x in range(0, out.shape[2], LANES_32):
-            (a, b), (c, d) = _in_levels(luma, 2 * y, x, level, level), _in_levels(luma, 2 * y + 1, x, level, level)
-            (blue, red), size = _in_levels(chroma, y, x, blueness, redness), _mean_size(a, b, c, d)
+            (a, b), (c, d) = in_levels(luma, 2 * y, x, level, level), in_levels(luma, 2 * y + 1, x, level, level)
+            (blue, red), size = in_levels(chroma, y, x, blueness, redness), _mean_size(a, b, c, d)
             store(mismatches[0], row, x, size)
             store(mismatches[1], row, x, (a + b + c + d) * 0.25)
             store(mismatches[2], row, x, (absolute(blue) + absolute(red)) * 0.5)

@@ -32,9 +32,11 @@ from vidinterp._methods.restore.features import (
     SLOW,
     WIDE,
 )
+from vidinterp._methods.restore.guidance import GUIDES
 from vidinterp._methods.restore.weights import Tuning, Weights
 
 # The input's planes: the frame's own, five sums of luma, two of chroma, and three measures of doubt.
+# A tape's guides follow those.
 LUMA_SUMS, CHROMA_SUMS, DOUBTS, INPUTS = OWN, OWN + 5 * LUMA, OWN + 5 * LUMA + 4, OWN + 5 * LUMA + 7
 NEIGHBOURS, HIDDEN = len(OFFSETS), 12
 SUMS, CUES = 7, 7  # of each neighbour
@@ -43,7 +45,9 @@ SUMS, CUES = 7, 7  # of each neighbour
 class Gate:
     def __init__(self, evidence: Evidence) -> None:
         self._evidence = evidence
-        self._inputs = new_band(INPUTS, (BAND, evidence.own.shape[2]), np.float32)
+        self._inputs = new_band(
+            INPUTS + (GUIDES if evidence.guidance else 0), (BAND, evidence.own.shape[2]), np.float32
+        )
         self._shares = aligned_zeros((len(OFFSETS), SUMS * LANES_32), np.float32)
         self._shared = aligned_zeros((1, HIDDEN * LANES_32), np.float32)
 
@@ -63,6 +67,8 @@ class Gate:
         self._shares[:] = 0  # and they stay so for an absent neighbour
         for top in range(0, evidence.own.shape[1], BAND):
             self._inputs[:OWN] = evidence.own[:, top : top + BAND]
+            if evidence.guidance:
+                self._inputs[INPUTS:] = evidence.guidance.planes[:, top : top + BAND]
             _fuse(evidence.theirs(top), evidence.present, layers, self._shares, self._shared, self._inputs)
             yield self._inputs
 

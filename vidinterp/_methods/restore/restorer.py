@@ -7,6 +7,7 @@ import functools
 import numpy as np
 
 from vidinterp._kernels.canvas import Plane, new_canvas
+from vidinterp._methods.frame_cache import FrameCache
 from vidinterp._methods.method import Window, WindowFormat
 from vidinterp._methods.restore.assemble import Assembler
 from vidinterp._methods.restore.evidence import OFFSETS, Evidence, Neighbour
@@ -18,11 +19,13 @@ from vidinterp._methods.restore.weights import read_weights
 
 
 class Restorer:
-    def __init__(self, frames: WindowFormat, denoise: float) -> None:
-        self._format, self._grain = frames, 1 - denoise
+    def __init__(self, frames: WindowFormat, denoise: float, tape: int) -> None:
+        self._format, self._grain, self._is_tape = frames, 1 - denoise, bool(tape)
         shape = padded((frames.shape[0] + frames.lead, frames.shape[1]))
-        self._own, self._others = Frame(shape), {offset: Reference(shape) for offset in OFFSETS}
-        self._evidence = Evidence(self._own)
+        self._own = Frame(shape)
+        # Each frame is wanted both upright and upside down.
+        self._references = FrameCache(2 * (len(OFFSETS) + 1), lambda: Reference(shape))
+        self._evidence = Evidence(self._own, guided=self._is_tape)
         self._gate, self._assemble = Gate(self._evidence), Assembler(self._own)
         self._network = functools.cache(lambda name: Network(read_weights(name), (shape[0] // 2, shape[1] // 2)))
         self._out = [new_canvas((2 * len(each), 2 * each.shape[1]), np.uint16) for each in self._own.planes]
@@ -33,13 +36,19 @@ class Restorer:
         flipped = field is not None and (field.luma_row + top) % 2 == 1
         own, neighbours = self._own, {}
         own.fill(window[0].planes, (luma_depth, depth), top, flipped=flipped)
-        for offset, (planes, its_field, _) in window.items():
+        for offset, (planes, its_field, number) in window.items():
             if offset and (its_field is None) == (field is None):
-                self._others[offset].fill(planes, (luma_depth, depth), top, flipped=flipped)
-                neighbours[offset] = Neighbour(self._others[offset], its_field != field)
-        chroma_row = None if field is None or field.chroma_row is None else (field.chroma_row + flipped) % 2
+                fill = functools.partial(
+                    Reference.fill, planes=planes, depths=(luma_depth, depth), lead=top, flipped=flipped
+                )
+                reference = self._references.get(None if number is None else (number, flipped), fill)
+                neighbours[offset] = Neighbour(reference, its_field != field)
+        chroma_row = None
+        # A tape's colour is smeared over several lines and has been moved, so its rows belong to no one field.
+        if field and field.chroma_row is not None and not self._is_tape:
+            chroma_row = (field.chroma_row + flipped) % 2
         self._evidence.gather(own, neighbours, is_field=field is not None, chroma_row=chroma_row)
-        network = self._network("restore-frames" if field is None else "restore-fields")
+        network = self._network(("restore-tape-" if self._is_tape else "restore-") + ("fields" if field else "frames"))
         tuning = network.weights.tuning(self._evidence.traits)
         answers = network(self._gate(network.weights, tuning), tuning)
         self._assemble(own, self._evidence.own, answers, self._grain, depth, flipped, self._out)

@@ -13,7 +13,7 @@ import numpy as np
 from vidinterp._kernels.canvas import Array
 from vidinterp._methods.shipped import read_shipped
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Tuning(NamedTuple):
@@ -51,5 +51,5 @@ class Weights(NamedTuple):
 
 
 def read_weights(name: str) -> Weights:
-    arrays = read_shipped(name, FORMAT_VERSION)
+    arrays = read_shipped(name, 1, FORMAT_VERSION)
     return Weights(*(np.ascontiguousarray(arrays[part]) for part in Weights._fields))

@@ -1,0 +1,137 @@
+"""A time-base corrector: move back each line that began early or late, which makes verticals waver.
+
+A line's shift is measured against the lines above and below it in its field, and against the
+frames on either side. The picture's own shapes and motion disturb both. But only a fault moves a
+line's two halves alike, so the correction is as strong as the halves agree.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vidinterp._kernels.canvas import Array, Plane
+
+PIECE = 32  # pixels of a line that are weighed together
+LEAST_MISMATCH = 8.0  # squared levels
+INDEPENDENT_SHARE = 0.08  # of a line's pixels; the others repeat their neighbours' errors
+SPATIAL_DOUBT, TEMPORAL_DOUBT = 0.01, 0.15  # squared pixels that no measure is surer than
+PULL_TO_ZERO, PULL_TOGETHER = 1.5, 1.0  # what is expected of the shifts, as precisions
+SHAKE_LINES = 20  # a shift that is common to about this many lines on either side is the camera's
+FARTHEST_PAN = 24  # pixels in a frame
+LEAST_AGREEMENT, FULL_AGREEMENT = 0.2, 0.55
+ITERATIONS = 24
+STEPS = 16  # to a pixel
+LARGEST_SHIFT = 3
+
+
+def straighten_lines(planes: list[Plane], neighbours: list[Plane], depth: int) -> list[Plane] | None:
+    """`neighbours` are the lumas of the frames on either side. None if the lines are straight."""
+    if len(planes[0]) < 2 * PIECE or planes[0].shape[1] < 4 * PIECE:
+        return None
+    shifts = line_shifts(planes[0], neighbours, depth)
+    if not shifts.any():
+        return None
+    # In 4:2:0 a row of chroma is made from two lines, and is left as it is.
+    return [
+        _moved_back(plane, shifts * plane.shape[1] / planes[0].shape[1], depth) if len(plane) == len(shifts) else plane
+        for plane in planes
+    ]
+
+
+def line_shifts(luma: Plane, neighbours: list[Plane], depth: int) -> Array:
+    """How far each row lies to the right, in pixels."""
+    own, *others = (_smoothed(each, depth) for each in (luma, *neighbours))
+    bends, bend_weights = np.zeros((2, 3, len(own)))
+    bends[:, 2:-2], bend_weights[:, 2:-2] = _measure(own[2:-2], (own[:-4] + own[4:]) / 2, SPATIAL_DOUBT)
+    leads, lead_weights = np.zeros((2, 3, len(own)))
+    if len(others) == 2:
+        leads, lead_weights = _measure(own, (_panned(others[0], own) + _panned(others[1], own)) / 2, TEMPORAL_DOUBT)
+        leads = leads - _slow_part(leads, lead_weights)
+    whole, left, right = _solve(bends, bend_weights, leads, lead_weights)
+    agreement = left @ right / (np.sqrt((left @ left) * (right @ right)) + 1e-9)
+    strength = np.interp(agreement, (LEAST_AGREEMENT, FULL_AGREEMENT), (0, 1))
+    return np.asarray(np.rint((strength * whole).clip(-LARGEST_SHIFT, LARGEST_SHIFT) * STEPS) / STEPS)
+
+
+def _smoothed(luma: Plane, depth: int) -> Plane:
+    """At half the width. Noise and dot crawl lie above that, and most of a tape's picture below."""
+    columns = (luma.shape[1] - 2) // 2 * 2
+    pixels = luma.astype(np.float32)
+    outer, inner = pixels[:, 0:columns:2] + pixels[:, 2 : columns + 2 : 2], pixels[:, 1:columns:2]
+    return np.asarray((outer + 2 * inner) * np.float32(2.0 ** (6 - depth)))
+
+
+def _panned(other: Plane, own: Plane) -> Plane:
+    """Moved onto `own` by whole samples, as the sums of their rows and columns suggest."""
+    shifts = []
+    for axis in (1, 0):
+        mine, theirs = (np.diff(plane.mean(axis=axis, dtype=float)) for plane in (own, other))
+        reach = min(FARTHEST_PAN // (2 - axis), len(mine) // 4)
+        trials = np.lib.stride_tricks.sliding_window_view(theirs, len(mine) - 2 * reach)
+        shifts.append(reach - int(np.abs(trials - mine[reach:-reach]).sum(axis=1).argmin()))
+    return np.roll(other, shifts, (0, 1))
+
+
+def _measure(lines: Plane, expected: Plane, doubt: float) -> tuple[Array, Array]:
+    """Each line's shift and its precision: from the whole line, from its left half and from its right."""
+    size = PIECE // 2
+    count = (lines.shape[1] - 2) // size
+    both = lines + expected
+    slopes, errors = (
+        plane[:, : count * size].reshape(len(lines), count, size)
+        for plane in ((both[:, 2:] - both[:, :-2]) / 8, (expected - lines)[:, 1:])
+    )
+    steepness, pull, mismatch = (
+        np.einsum("lpx,lpx->lp", *pair).astype(float) for pair in ((slopes, slopes), (slopes, errors), (errors, errors))
+    )
+    # What a small shift cannot explain is the piece's own noise.
+    weights = 2 * INDEPENDENT_SHARE / ((mismatch - pull**2 / (steepness + mismatch / 2 + 1)) / size + LEAST_MISMATCH)
+    parts = np.s_[:], np.s_[: count // 2], np.s_[count // 2 :]
+    precisions, pulls = (
+        np.array([(weights * each)[:, part].sum(axis=1) for part in parts]) for each in (steepness, pull)
+    )
+    return pulls / (precisions + 1e-9), precisions / (1 + doubt * precisions)
+
+
+def _slow_part(values: Array, weights: Array) -> Array:
+    """The weighted mean of the nearby lines of the same field."""
+    window = np.hanning(8 * SHAKE_LINES + 1) * (np.arange(8 * SHAKE_LINES + 1) % 2 == 0)
+    sums, totals = (
+        np.array([np.convolve(row, window)[4 * SHAKE_LINES :][: len(row)] for row in each])
+        for each in (values * weights, weights)
+    )
+    return np.asarray(sums / (totals + 1e-9))
+
+
+def _solve(bends: Array, bend_weights: Array, leads: Array, lead_weights: Array) -> Array:
+    """The shifts that fit both measures best, by conjugate gradients."""
+
+    def bend(shifts: Array) -> Array:
+        out = shifts.copy()
+        out[:, 2:] -= shifts[:, :-2] / 2
+        out[:, :-2] -= shifts[:, 2:] / 2
+        return out
+
+    def normal(shifts: Array) -> Array:
+        bent = bend(shifts)
+        return np.asarray(bend(bend_weights * bent) + 2 * PULL_TOGETHER * bent + (lead_weights + PULL_TO_ZERO) * shifts)
+
+    shifts, residual = np.zeros_like(bends), bend(bend_weights * bends) + lead_weights * leads
+    direction, size = residual.copy(), np.square(residual).sum(axis=1, keepdims=True)
+    for _ in range(ITERATIONS):
+        change = normal(direction)
+        step = size / ((direction * change).sum(axis=1, keepdims=True) + 1e-12)
+        shifts, residual = shifts + step * direction, residual - step * change
+        last_size, size = size, np.square(residual).sum(axis=1, keepdims=True)
+        direction = residual + size / (last_size + 1e-12) * direction
+    return shifts
+
+
+def _moved_back(plane: Plane, shifts: Array, depth: int) -> Plane:
+    """Each row by its own shift, with Catmull-Rom."""
+    whole, columns, margin = np.floor(shifts).astype(int), plane.shape[1], LARGEST_SHIFT + 2
+    padded = np.lib.stride_tricks.sliding_window_view(np.pad(plane, ((0, 0), (margin, margin)), "edge"), columns + 3, 1)
+    rows, t = padded[np.arange(len(plane)), whole + margin - 1].astype(np.float32), (shifts - whole).astype(np.float32)
+    taps = ((2 - t) * t - 1) * t, (3 * t - 5) * t * t + 2, ((4 - 3 * t) * t + 1) * t, (t - 1) * t * t
+    moved = sum(tap[:, None] / 2 * rows[:, index : index + columns] for index, tap in enumerate(taps))
+    return np.asarray(np.rint(moved).clip(0, (1 << depth) - 1).astype(plane.dtype))
