@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import functools
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -12,19 +13,35 @@ import torch
 
 from training.restore.descent import descend
 from training.restore.examples import write_examples
+from training.restore.network import Network
 from training.restore.shots import Library
+from vidinterp._methods.restore.weights import read_weights
 
 DATA = Path(__file__).parents[2] / "vidinterp" / "_methods" / "data"
-KINDS = "fields", "frames"
-FILES, STEPS, SEED = 22, 36_000, 2
+FILES, SEED = 22, 2
+
+
+class Recipe(NamedTuple):
+    fields: bool
+    steps: int
+    is_tape: bool = False
+    start: str | None = None  # the shipped weights that it begins with
+
+
+RECIPES = {
+    "fields": Recipe(True, 36_000),
+    "frames": Recipe(False, 36_000),
+    "tape-fields": Recipe(True, 12_000, is_tape=True, start="restore-fields"),
+    "tape-frames": Recipe(False, 8_000, is_tape=True, start="restore-frames"),
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path, help="PNG photographs, and MP4 or MPEG-TS video")
-    parser.add_argument("--only", choices=KINDS, help="train one of the two networks")
-    parser.add_argument("--files", type=int, default=FILES, help="of examples, for each network; 200 MB each")
-    parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--only", choices=RECIPES, help="train one of the networks")
+    parser.add_argument("--files", type=int, default=FILES, help="of examples, for each network; 220 MB each")
+    parser.add_argument("--steps", type=int)
     parser.add_argument("--work", type=Path, default=Path("training-work"), help="for examples and checkpoints")
     parser.add_argument("--out", type=Path, default=DATA)
     args = parser.parse_args()
@@ -33,24 +50,26 @@ def main() -> None:
     torch.set_flush_denormal(True)
     for folder in (args.work, args.out):
         folder.mkdir(parents=True, exist_ok=True)
-    for kind in [args.only] if args.only else KINDS:
-        library = functools.lru_cache(1)(functools.partial(Library, args.folders))
-        paths = [args.work / f"{kind}-{number}.npy" for number in range(args.files + 1)]  # the first is held back
-        for number, path in enumerate(paths):
-            if not path.exists():
-                write_examples(
-                    path, library(held_back=not number), [SEED, KINDS.index(kind), number], fields=kind == "fields"
-                )
-        library.cache_clear()
-        held_back, *files = (np.asarray(np.load(path, mmap_mode="r")) for path in paths)
-        descend(
-            files,
-            held_back,
-            args.steps,
-            args.work / f"{kind}.checkpoint",
-            args.out / f"restore-{kind}.npz",
-            fields=kind == "fields",
-        )
+    for name in [args.only] if args.only else RECIPES:
+        recipe = RECIPES[name]
+        held_back, *files = _examples(name, args.folders, args.files, args.work)
+        torch.manual_seed(0)
+        network = Network(guided=recipe.is_tape)
+        if recipe.start:
+            network.start_from(read_weights(recipe.start))
+        checkpoint, out = args.work / f"{name}.checkpoint", args.out / f"restore-{name}.npz"
+        descend(network, files, held_back, args.steps or recipe.steps, checkpoint, out, fields=recipe.fields)
+
+
+def _examples(name: str, folders: list[Path], count: int, work: Path) -> list[np.ndarray]:
+    """Made unless they are there. The first is held back."""
+    recipe, library = RECIPES[name], functools.lru_cache(1)(functools.partial(Library, folders))
+    paths = [work / f"{name}-{number}.npy" for number in range(count + 1)]
+    for number, path in enumerate(paths):
+        if not path.exists():
+            seed = [SEED, list(RECIPES).index(name), number]
+            write_examples(path, library(held_back=not number), seed, fields=recipe.fields, is_tape=recipe.is_tape)
+    return [np.asarray(np.load(path, mmap_mode="r")) for path in paths]
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from training.restore.network import Network
 
 PAIRS, PATCH = 6, 28
 PEAK_RATE, WARM_UP, STEADY_SHARE = 2.5e-3, 200, 0.3
-CHECK_EVERY, AVERAGE_OVER = 2000, 300  # steps
+CHECK_EVERY, AVERAGE_OVER = 1000, 300  # steps
 STEPS_PER_BASIS = 50
 TRAIT_JITTER = 0.06  # keeps the judge from telling the shots apart by their traits
 ERROR_FLOORS = 1.0, 0.5  # squared levels of luma and chroma; keep flat patches from ruling the loss
@@ -26,17 +26,16 @@ CHROMA_SHARE, NOISE_SHARE, FLICKER_SHARE = 0.45, 0.03, 0.6
 
 def batch(files: Sequence[np.ndarray], rng: np.random.Generator, *, fields: bool) -> list[Tensor]:
     """Pairs of consecutive frames. Of two fields, one is upside down."""
-    columns: list[list[np.ndarray]] = [[] for _ in range(5)]
+    columns: list[list[np.ndarray]] = [[] for _ in range(6)]
     for _ in range(PAIRS):
         file = files[rng.integers(len(files))]
         first = rng.integers(len(file) // FRAMES_PER_SHOT) * FRAMES_PER_SHOT + rng.integers(FRAMES_PER_SHOT - 1)
         row, left = rng.integers(SIDE - PATCH + 1, size=2)
         jitter = np.append(rng.normal(0, TRAIT_JITTER, file["traits"].shape[1] - 2), [0, 0]).astype(np.float32)
         for index, top in ((first, row), (first + 1, SIDE - PATCH - row if fields else row)):
-            own, theirs, answer = (
-                file[name][index, ..., top : top + PATCH, left : left + PATCH] for name in ("own", "theirs", "answer")
-            )
-            values = own, theirs, file["present"][index], file["traits"][index] + jitter, answer
+            part = np.s_[index, ..., top : top + PATCH, left : left + PATCH]
+            own, guides, theirs, answer = (file[name][part] for name in ("own", "guides", "theirs", "answer"))
+            values = own, guides, theirs, file["present"][index], file["traits"][index] + jitter, answer
             for column, value in zip(columns, values, strict=True):
                 column.append(value)
     return [torch.from_numpy(np.stack(column)) for column in columns]
@@ -69,7 +68,7 @@ def validate(network: Network, examples: np.ndarray, *, fields: bool) -> np.ndar
     """Mean dB over bicubic: in luma, chroma and steadiness."""
     gains = []
     for shot in examples.reshape(-1, FRAMES_PER_SHOT):
-        names = "own", "theirs", "present", "traits", "answer"
+        names = "own", "guides", "theirs", "present", "traits", "answer"
         *inputs, answer = (torch.from_numpy(shot[name][:2].copy()).float() for name in names)
         before, after = (
             torch.stack(
@@ -82,11 +81,16 @@ def validate(network: Network, examples: np.ndarray, *, fields: bool) -> np.ndar
 
 
 def descend(
-    files: Sequence[np.ndarray], held_back: np.ndarray, steps: int, checkpoint: Path, out: Path, *, fields: bool
+    network: Network,
+    files: Sequence[np.ndarray],
+    held_back: np.ndarray,
+    steps: int,
+    checkpoint: Path,
+    out: Path,
+    *,
+    fields: bool,
 ) -> None:
-    """The best weights so far are kept in `out`."""
-    torch.manual_seed(0)
-    network = Network()
+    """`network` is the start, unless there is a checkpoint. The best weights so far are kept in `out`."""
     state = (
         network,
         copy.deepcopy(network),

@@ -11,10 +11,12 @@ import numpy as np
 from training.material import save_examples
 from training.restore.shots import COLUMNS, FRAMES, ROWS, Library
 from training.restore.spoil import Spoiled, spoil
+from training.tape import spoil as tape
 from vidinterp._kernels.canvas import as_canvas
 from vidinterp._methods.restore import features
 from vidinterp._methods.restore.evidence import OFFSETS, TRAITS, Evidence, Neighbour
 from vidinterp._methods.restore.frame import Frame
+from vidinterp._methods.restore.guidance import GUIDES
 from vidinterp._methods.restore.reference import Reference
 from vidinterp._picture.taps import TAP_BITS, Axis, filter_taps
 
@@ -23,6 +25,7 @@ ANSWERS = 16 + 8 + 4  # corrections to luma and chroma, and the noise in the blo
 EXAMPLE = np.dtype(
     [
         ("own", np.float16, (features.OWN, SIDE, SIDE)),
+        ("guides", np.float16, (GUIDES, SIDE, SIDE)),
         ("theirs", np.float16, (len(OFFSETS), features.THEIRS, SIDE, SIDE)),
         ("answer", np.float16, (ANSWERS, SIDE, SIDE)),
         ("present", np.float32, len(OFFSETS)),
@@ -32,16 +35,17 @@ EXAMPLE = np.dtype(
 SHOTS_PER_FILE, FRAMES_PER_SHOT = 80, 3  # those are consecutive, and show the same place
 
 
-def write_examples(path: Path, library: Library, seed: list[int], *, fields: bool) -> None:
+def write_examples(path: Path, library: Library, seed: list[int], *, fields: bool, is_tape: bool) -> None:
     rng, shape = np.random.default_rng(seed), (ROWS // 2, COLUMNS // 2)
     frames = Frame(shape), *(Reference(shape) for _ in OFFSETS)
-    evidence, examples = Evidence(frames[0]), np.zeros(SHOTS_PER_FILE * FRAMES_PER_SHOT, EXAMPLE)
+    evidence, examples = Evidence(frames[0], guided=is_tape), np.zeros(SHOTS_PER_FILE * FRAMES_PER_SHOT, EXAMPLE)
     places: Iterator[np.void] = iter(examples)
+    spoiling = functools.partial(tape.spoil, held_back=library.held_back) if is_tape else spoil
     for _ in range(SHOTS_PER_FILE):
-        spoiled = spoil(library.shot(rng), rng, fields=fields)
+        spoiled = spoiling(library.shot(rng), rng, fields=fields)
         first, corner = rng.choice([0, 2, 3, 3, 3, 4, 4, 4, 5, 7]), rng.integers(np.array(shape) // 2 - SIDE + 1)
         pace = 2 if fields and rng.random() < 0.04 else 1  # one frame for each pair of fields
-        reach = 0 if rng.random() < (0.02 if fields else 0.08) else pace
+        reach = 0 if rng.random() < (0.03 if fields else 0.08) else pace
         for index in range(first, first + FRAMES_PER_SHOT):
             _measure(spoiled, index, reach, corner, frames, evidence, next(places), fields=fields)
     save_examples(path, examples)
@@ -69,7 +73,8 @@ def _measure(
             frame.fill(planes, (8, 8), 0, flipped=flipped)
             if isinstance(frame, Reference):
                 window[offset] = Neighbour(frame, fields and pace * offset % 2 == 1)
-    chroma_row = 0 if fields and spoiled.steps[0] == 2 else None
+    # Once a tape's colour has been moved up, its rows no longer belong to one field.
+    chroma_row = 0 if fields and spoiled.steps[0] == 2 and not evidence.guidance else None
     evidence.gather(own, window, is_field=fields, chroma_row=chroma_row)
     upright = np.s_[:: -1 if flipped else 1]
     errors = [
@@ -84,6 +89,8 @@ def _measure(
     part = np.s_[..., top : top + SIDE, left : left + SIDE]
     out["own"], out["answer"], out["traits"] = evidence.own[part], answer[part], evidence.traits
     out["present"] = evidence.present
+    if evidence.guidance:
+        out["guides"] = evidence.guidance.planes[part]
     bands = [evidence.theirs(row)[evidence.present] for row in range(0, answer.shape[1], features.BAND)]
     out["theirs"][evidence.present] = np.concatenate(bands, axis=2)[part]
 

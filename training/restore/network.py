@@ -12,12 +12,14 @@ from torch.nn import functional
 from training.restore.examples import ANSWERS
 from vidinterp._methods.restore import features as f
 from vidinterp._methods.restore.evidence import REACH, TRAITS
+from vidinterp._methods.restore.guidance import GUIDES
+from vidinterp._methods.restore.weights import FORMAT_VERSION, Weights
 
-FORMAT_VERSION = 1
 CHANNELS, DEPTH, GATE, JUDGE = 32, 5, 12, 48
 CUES = f.SIN_ACROSS - f.NEAR  # of a neighbour, that the gate reads
 FUSED = 5 * f.LUMA + 2 * 2 + 3
 UNIT = 8.0  # levels
+GUIDE_UNIT = 4.0
 
 
 class Network(nn.Module):
@@ -27,7 +29,7 @@ class Network(nn.Module):
     judge reads the whole frame's traits, and sets the biases and gains of both.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, guided: bool) -> None:
         super().__init__()
 
         def weight(*shape: int, gain: float = 1) -> nn.Parameter:
@@ -40,12 +42,12 @@ class Network(nn.Module):
         self.gate_theirs, self.gate_own = weight(GATE, CUES, gain=0.7), weight(GATE, 3, gain=0.4)
         self.gate_distance = nn.Parameter(torch.zeros(REACH, GATE))
         self.gate_out, self.gate_bias = weight(4, GATE, gain=0.1), nn.Parameter(torch.full((4,), 0.7))
-        self.first = weight(CHANNELS, f.OWN + FUSED)
+        self.first = weight(CHANNELS, f.OWN + FUSED + GUIDES * guided)
         self.layers = nn.ParameterList(weight(CHANNELS, CHANNELS, 3, 3, gain=0.4) for _ in range(DEPTH))
         self.slopes = nn.ParameterList(torch.full((CHANNELS,), 0.2) for _ in range(DEPTH))
         self.last = weight(ANSWERS, CHANNELS, 3, 3, gain=0.05)
 
-    def forward(self, own: Tensor, theirs: Tensor, present: Tensor, traits: Tensor) -> Tensor:
+    def forward(self, own: Tensor, guides: Tensor, theirs: Tensor, present: Tensor, traits: Tensor) -> Tensor:
         judged = functional.relu(traits @ self.judge_in.T + self.judge_bias)
         gate, first_gain, first_bias, biases, last_gain = (judged @ self.judge_out.T + self.usual).split(
             self.settings, 1
@@ -53,6 +55,8 @@ class Network(nn.Module):
         count, _, rows, columns = own.shape
         own = own.flatten(2).float()
         inputs = self._fuse(own, theirs.flatten(3).float(), present, gate)
+        if self.first.shape[1] > inputs.shape[1]:
+            inputs = torch.cat([inputs, guides.flatten(2).float() / GUIDE_UNIT], 1)
         x = inputs.mT @ (self.first * (1 + first_gain[..., None])).mT + first_bias[:, None]
         x = x.view(count, rows, columns, CHANNELS).permute(0, 3, 1, 2)
         for layer, slope, bias in zip(self.layers, self.slopes, biases.split(CHANNELS, 1), strict=True):
@@ -87,13 +91,22 @@ class Network(nn.Module):
         return torch.cat([own[:, : f.SAMPLES] / UNIT, own[:, f.SAMPLES :] / 4, *sums, *doubts[:2], doubts[3]], 1)
 
     @torch.no_grad()
+    def start_from(self, weights: Weights) -> None:
+        """The inverse of `export`. Inputs that those weights lack begin with none."""
+        arrays = {name: torch.from_numpy(array) for name, array in weights._asdict().items()}
+        first, count = arrays.pop("first"), weights.first.shape[1]
+        arrays["first"] = functional.pad(first * _input_units()[:count], (0, self.first.shape[1] - count))
+        arrays["last"] = arrays["last"] / UNIT
+        for name in ("layers", "slopes"):
+            arrays |= {f"{name}.{index}": each for index, each in enumerate(arrays.pop(name))}
+        self.load_state_dict(arrays)
+
+    @torch.no_grad()
     def export(self, path: Path) -> None:
         """In levels, so that the kernels need no units."""
         arrays = {name: value.clone() for name, value in self.named_parameters() if "." not in name}
-        arrays["first"][:, : f.SAMPLES] /= UNIT
-        arrays["first"][:, f.SAMPLES : f.OWN] /= 4
-        arrays["first"][:, f.OWN : -3] /= UNIT
         arrays |= {
+            "first": self.first / _input_units()[: self.first.shape[1]],
             "layers": torch.stack([*self.layers]),
             "slopes": torch.stack([*self.slopes]),
             "last": self.last * UNIT,
@@ -102,6 +115,12 @@ class Network(nn.Module):
         with path.with_suffix(".part").open("wb") as file:
             np.savez_compressed(file, allow_pickle=False, version=FORMAT_VERSION, **contents)
         path.with_suffix(".part").replace(path)
+
+
+def _input_units() -> Tensor:
+    """What `forward` divides each of the first layer's inputs by."""
+    own = [UNIT] * f.SAMPLES + [4.0] * (f.OWN - f.SAMPLES)
+    return torch.tensor(own + [UNIT] * (FUSED - 3) + [1.0] * 3 + [GUIDE_UNIT] * GUIDES)
 
 
 def _mixed(weight: Tensor, planes: Tensor) -> Tensor:

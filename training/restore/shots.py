@@ -25,6 +25,7 @@ class Library:
 
     def __init__(self, folders: Sequence[Path], *, held_back: bool) -> None:
         paths = [path for folder in folders for path in sorted(folder.iterdir()) if is_validation(path) == held_back]
+        self.held_back = held_back
         self.photos = [np.asarray(Image.open(path).convert("L")) for path in paths if path.suffix == ".png"]
         self.videos = [_decode(path) for path in paths if path.suffix in (".mp4", ".ts")]
 
@@ -43,6 +44,27 @@ class Library:
             bars = [np.s_[:, : rng.integers(8, 60)], np.s_[:, -rng.integers(8, 60) :], np.s_[:, :, :16]]
             shot[bars[rng.integers(len(bars))]] = 16, 128, 128
         return shot
+
+    def glimpse(self, rng: Random, shape: tuple[int, int]) -> Shot:
+        """Two consecutive pictures, as sharp as SD can be."""
+        rows, columns = shape
+        kind = rng.choice(["video", "photo", "drawing"], p=[0.58, 0.37, 0.05])
+        if kind == "video":
+            video = self.videos[rng.integers(len(self.videos))]
+            first = rng.integers(len(video) - 1)
+            pair = video[first : first + 2]
+        else:
+            still = self._drawn(rng) if kind == "drawing" else self._tinted(rng)
+            pair = np.stack([still, np.roll(still, rng.integers(-3, 4, 2), (0, 1))])
+        pair = pair.swapaxes(1, 2) if rng.random() < 0.15 else pair
+        largest = min(pair.shape[1] / rows, pair.shape[2] / columns)
+        zoom = rng.uniform(min(1.6, 0.9 * largest), largest)
+        height, width = int(rows * zoom), int(columns * zoom)
+        top, left = rng.integers(pair.shape[1] - height + 1), rng.integers(pair.shape[2] - width + 1)
+        pieces = (each[top : top + height, left : left + width].clip(0, 255).astype(np.uint8) for each in pair)
+        scaler = rng.choice([Image.Resampling.BICUBIC, Image.Resampling.LANCZOS])
+        small = [np.asarray(Image.fromarray(each).resize((columns, rows), scaler)) for each in pieces]
+        return _graded(np.stack(small).astype(np.float32), rng)
 
     def _scene(self, rng: Random) -> Shot:
         kind = rng.choice(["video", "photo", "drawing", "flat"], p=[0.52, 0.41, 0.06, 0.01])
@@ -150,7 +172,7 @@ def _graded(shot: Shot, rng: Random) -> Shot:
     mix[1:, 1:] = saturation * np.array([[np.cos(hue), -np.sin(hue)], [np.sin(hue), np.cos(hue)]])
     middle = np.array([shot[0, ..., 0].mean(), 128, 128])
     wanted = np.array([0.5 * middle[0] + rng.uniform(30, 80), 128, 128])
-    graded = cv2.transform(shot.reshape(-1, COLUMNS, 3), np.column_stack([mix, wanted - mix @ middle]))
+    graded = cv2.transform(shot.reshape(-1, shot.shape[2], 3), np.column_stack([mix, wanted - mix @ middle]))
     return graded.clip(8, 245).reshape(shot.shape)[:, :, :: rng.choice([-1, 1])].copy()
 
 

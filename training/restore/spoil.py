@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import functools
 from typing import NamedTuple
 
 import av
 import cv2
 import numpy as np
 
-from training.coding import round_trip
+from training.coding import as_frame, planes_in, round_trip
 from training.restore.shots import Random, Shot
 from vidinterp._media.graph import filtered
 
@@ -26,58 +25,74 @@ class Spoiled(NamedTuple):
     noiseless: np.ndarray  # the small luma without noise and codec
     steps: tuple[int, int]  # of chroma
     parity: int  # the true lines of the first frame
+    blur: float = 0  # the deviation of any Gaussian along the line
 
 
-def spoil(shot: Shot, rng: Random, *, fields: bool) -> Spoiled:
-    truth = [np.ascontiguousarray(shot[..., 0])]
-    truth += [_resampled(shot[..., index], (2, 2), "cubic", -0.5) for index in (1, 2)]
-    kind = rng.choice(["digital", "grain", "tape"], p=KINDS[fields])
+def in_420(shot: Shot) -> Planes:
+    return [
+        np.ascontiguousarray(shot[..., 0]),
+        *(resampled(shot[..., index], (2, 2), "cubic", -0.5) for index in (1, 2)),
+    ]
+
+
+def any_scaler(rng: Random) -> tuple[str, float]:
+    """Its name, and the depth of its lobe."""
+    return str(rng.choice(list(SCALERS), p=list(SCALERS.values()))), round(rng.uniform(-0.75, -0.45), 2)
+
+
+def against_twitter(planes: np.ndarray, share: float) -> np.ndarray:
+    return _filtered(planes, np.float32([[share], [1 - 2 * share], [share]]))
+
+
+def spoil(shot: Shot, rng: Random, *, fields: bool, kinds: tuple[float, float, float] | None = None) -> Spoiled:
+    truth = in_420(shot)
+    kind = rng.choice(["digital", "grain", "tape"], p=kinds or KINDS[fields])
     layout = str(rng.choice(list(STEPS), p=[0.6, 0.28, 0.12] if kind == "tape" else [0.9, 0.05, 0.05]))
-    scaler, lobe = rng.choice(list(SCALERS), p=list(SCALERS.values())), round(rng.uniform(-0.75, -0.45), 2)
+    scaler, lobe = any_scaler(rng)
     steps = STEPS[layout]
-    clean = [_resampled(truth[0], (2, 2), scaler, lobe), *(_resampled(each, steps, scaler, lobe) for each in truth[1:])]
+    clean = [resampled(truth[0], (2, 2), scaler, lobe), *(resampled(each, steps, scaler, lobe) for each in truth[1:])]
     misplaced = np.float32(rng.uniform(-0.5, 0.5) / steps[1])  # many tools get chroma's siting wrong
     clean[1:] = [each + misplaced * np.gradient(each, axis=2) for each in clean[1:]]
-    if fields and rng.random() < 0.85:  # against twitter
+    if fields and rng.random() < 0.85:
         share = rng.triangular(0, 0.1, 0.22)
-        clean = [_filtered(each, np.float32([[share], [1 - 2 * share], [share]])) for each in clean]
+        clean = [against_twitter(each, share) for each in clean]
+    blur = rng.triangular(0.4, 1, 1.7) if kind == "tape" else 0
     if kind == "tape":
-        clean = _through_tape(clean, steps, rng)
+        clean = _through_tape(clean, steps, blur, rng)
     elif rng.random() < 0.05:
         clean[0] = _with_halos(clean[0], rng)
-    noisy = [each + noise for each, noise in zip(clean, _noise(clean, kind, rng), strict=True)]
+    noisy = [each + noise for each, noise in zip(clean, noise_for(clean, kind, rng), strict=True)]
     parity = int(rng.integers(2))
     frames = [
-        _as_frame(planes, layout) for planes in zip(*(_woven(p, parity) if fields else p for p in noisy), strict=True)
+        as_frame(planes, layout) for planes in zip(*(_woven(p, parity) if fields else p for p in noisy), strict=True)
     ]
     if rng.random() < (0.4 if kind == "tape" else 0.86):
-        frames = _compressed(frames, rng, fields=fields)
+        frames = compressed(frames, rng, fields=fields)
     if fields:
         for index, frame in enumerate(frames):
             frame.pts = index
         frames = list(filtered(frames, [("bwdif", {"mode": "send_field", "parity": "bff" if parity else "tff"})]))
-    planes = [np.stack([_view(frame.planes[index]) for frame in frames]) for index in range(3)]
-    return Spoiled(truth, planes, clean[0], steps, parity)
+    planes = [np.stack(each) for each in zip(*map(planes_in, frames), strict=True)]
+    return Spoiled(truth, planes, clean[0], steps, parity, blur)
 
 
-@functools.cache
-def _taps(length: int, step: int, scaler: str, lobe: float) -> np.ndarray:
-    x = np.abs(np.arange(-12, length + 12) - (np.arange(length // step)[:, None] + 0.5) * step + 0.5) / step
+def _taps(step: int, scaler: str, lobe: float) -> np.ndarray:
+    """Seven groups of `step` taps, centred on the middle group."""
+    x = np.abs(np.arange(7 * step) - 3.5 * step + 0.5) / step
     if scaler == "cubic":
         weights = np.where(x < 1, ((lobe + 2) * x - lobe - 3) * x * x + 1, lobe * (((x - 5) * x + 8) * x - 4) * (x < 2))
     elif scaler == "lanczos":
         weights = np.sinc(x) * np.sinc(x / 3) * (x < 3)
     else:
         weights = {"area": x < 0.5, "bilinear": (1 - x).clip(0), "soft": np.exp(-((x / lobe) ** 2))}[scaler] * 1.0
-    weights[:, 12], weights[:, -13] = weights[:, :13].sum(1), weights[:, -13:].sum(1)
-    weights = weights[:, 12:-12] / weights[:, 12:-12].sum(1, keepdims=True)
-    return np.where(np.abs(weights) < 1e-9, 0, weights).astype(np.float32)
+    return (weights / weights.sum()).astype(np.float32)
 
 
-def _resampled(planes: np.ndarray, steps: tuple[int, int], scaler: str, lobe: float) -> np.ndarray:
-    down, across = (_taps(side, step, scaler, lobe) for side, step in zip(planes.shape[1:], steps, strict=True))
-    planes = np.ascontiguousarray(planes) @ across.T
-    return down @ planes if steps[0] > 1 else planes
+def resampled(planes: np.ndarray, steps: tuple[int, int], scaler: str, lobe: float) -> np.ndarray:
+    (down, across), anchor = (_taps(step, scaler, lobe) for step in steps), (3 * steps[1], 3 * steps[0])
+    down = down if steps[0] > 1 else np.float32(np.arange(7) == 3)
+    whole = (cv2.sepFilter2D(each, -1, across, down, anchor=anchor, borderType=cv2.BORDER_REPLICATE) for each in planes)
+    return np.stack([each[:: steps[0], :: steps[1]] for each in whole])
 
 
 def _filtered(planes: np.ndarray, kernel: np.ndarray) -> np.ndarray:
@@ -93,8 +108,8 @@ def _with_halos(luma: np.ndarray, rng: Random) -> np.ndarray:
     return luma + np.float32(rng.uniform(0.2, 0.9)) * (luma - _filtered(luma, _gaussian(rng.uniform(1, 2.2))))
 
 
-def _through_tape(planes: Planes, steps: tuple[int, int], rng: Random) -> Planes:
-    luma = _filtered(planes[0], _gaussian(rng.triangular(0.4, 1, 1.7)))
+def _through_tape(planes: Planes, steps: tuple[int, int], blur: float, rng: Random) -> Planes:
+    luma = _filtered(planes[0], _gaussian(blur))
     late = rng.uniform(-0.5, 2) * (rng.random() < 0.15) / steps[1]
     smear = _gaussian(rng.triangular(1.2, 3, 5.5) / steps[1], late)
     planes = [_with_halos(luma, rng) if rng.random() < 0.15 else luma, *(_filtered(each, smear) for each in planes[1:])]
@@ -104,7 +119,7 @@ def _through_tape(planes: Planes, steps: tuple[int, int], rng: Random) -> Planes
     return planes
 
 
-def _noise(planes: Planes, kind: str, rng: Random) -> Planes:
+def noise_for(planes: Planes, kind: str, rng: Random) -> Planes:
     if kind == "digital" and rng.random() < 0.8:
         return [np.zeros_like(each) for each in planes]
     level = rng.uniform(0.3, 1.2) if kind == "digital" else rng.triangular(0.8, 3, 8.5)
@@ -130,18 +145,7 @@ def _woven(planes: np.ndarray, parity: int) -> np.ndarray:
     return woven
 
 
-def _view(plane: av.video.plane.VideoPlane) -> np.ndarray:
-    return np.frombuffer(memoryview(plane), np.uint8).reshape(plane.height, -1)[:, : plane.width]
-
-
-def _as_frame(planes: tuple[np.ndarray, ...], layout: str) -> av.VideoFrame:
-    frame = av.VideoFrame(planes[0].shape[1], planes[0].shape[0], layout)
-    for target, plane in zip(frame.planes, planes, strict=True):
-        _view(target)[:] = np.rint(plane).clip(0, 255)
-    return frame
-
-
-def _compressed(frames: list[av.VideoFrame], rng: Random, *, fields: bool) -> list[av.VideoFrame]:
+def compressed(frames: list[av.VideoFrame], rng: Random, *, fields: bool) -> list[av.VideoFrame]:
     layout = frames[0].format.name
     if layout == "yuv411p":  # only DV has it, at sizes larger than a shot's
         return frames
