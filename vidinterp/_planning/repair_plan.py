@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -42,8 +43,9 @@ class Faults:
         down, right = self.chroma_offset if tape else (0, 0)
         measured = {"tape": tape, "dropouts": tape, "jitter": tape, "equalise": float(tape)}
         measured |= {"chroma_down": float(down), "chroma_right": float(right)}
-        arguments = {**measured, **method.arguments}
-        return replace(method, arguments=arguments | {"equaliser": self.equaliser if arguments["equalise"] else ()})
+        arguments: dict[str, Any] = {**measured, **method.arguments}
+        arguments.setdefault("equaliser", self.equaliser if arguments["equalise"] else ())
+        return replace(method, arguments=arguments)
 
 
 def measure_faults(frames: list[list[Plane]], layout: Layout, orientation: Orientation, codec: str = "") -> Faults:
