@@ -1,4 +1,8 @@
-"""See what is coming in a stream without reading it twice."""
+"""See what is coming in a stream without reading it twice.
+
+No library does this as well. `itertools.tee` keeps up to 57 past items alive, which here are frames, and a slice of
+`more_itertools.peekable` reads all the way ahead at once.
+"""
 
 from __future__ import annotations
 
