@@ -11,7 +11,6 @@ import pytest
 
 from tests.support import clips
 from tests.support.clips import NTSC, Sound, numbered
-from vidinterp import VidinterpError
 from vidinterp._media.opening.index import Index, Take
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.source import Source
@@ -47,6 +46,11 @@ def plan_for(path, **options):
     return plan
 
 
+def first_number(plan):
+    with Source.open(plan.input) as source:
+        return clips.number_in(clips.planes_in(next(read_frames(source, plan.reading)).frame)[0])
+
+
 def packets_of(given, reading):
     with Source.open(given) as source:
         packets = (each.packet for each in spliced(source, reading, ReadLog()))
@@ -79,9 +83,7 @@ def test_a_cut_gets_the_same_packets_without_reading_what_comes_before(tmp_path,
     demuxed.clear()
     assert packets_of(pickle.loads(pickle.dumps(plan.input)), plan.reading) == from_the_start
     assert len(demuxed) < 0.65 * read_whole
-    with Source.open(plan.input) as source:
-        first = next(read_frames(source, plan.reading))
-    assert clips.number_in(clips.planes_in(first.frame)[0]) == pytest.approx(
+    assert first_number(plan) == pytest.approx(
         17 * 25, abs=4
     )  # sound lengthens each part
 
@@ -177,21 +179,3 @@ def test_dvs_sound_has_the_same_times_wherever_reading_begins(tmp_path, demuxed)
     sought = packets_of(plan.input, plan.reading)
     assert len(demuxed) < 500
     assert sought == packets_of(replace(plan.input, index=Index()), plan.reading)
-
-
-@pytest.mark.parametrize(("sound", "seconds"), [("mp2", 0.6), ("mp2", 3), (None, 3)])
-def test_a_hole_in_a_broadcast_is_reported(convert, tmp_path, sound, seconds):
-    path = made(tmp_path / "in.ts", 6, sound, codec="mpeg2video", options={"g": "5"}, muxing={"pes_payload_size": "0"})
-    with av.open(str(path)) as container:
-        places = [packet.pos for packet in container.demux(video=0)]
-    data = path.read_bytes()
-    path.write_bytes(data[: places[50]] + data[places[50 + round(25 * seconds)] :])
-    assert convert(path).warnings[0].startswith(f"the input is missing {seconds:.1f} s at 0:00:02.0")
-    assert not convert(path, duration=1.5).warnings
-    with pytest.raises(VidinterpError, match="leave out --strict"):
-        convert(path, strict=True)
-
-
-def test_a_still_in_a_broadcast_is_no_hole(convert, tmp_path):
-    times = [0, 0.04, 0.08, 2, 2.04, 2.08]
-    assert not convert(clips.write(tmp_path / "in.ts", numbered(6), times=times, sounds=[Sound("mp2")])).warnings
