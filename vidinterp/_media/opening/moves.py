@@ -11,6 +11,8 @@ import av
 from av.stream import Stream
 
 from vidinterp._media.opening.input import Input, Straggler
+from vidinterp._media.sound_decoder import SELF_DESCRIBING
+from vidinterp._media.start_codes import BROADCAST_VIDEO
 
 PAUSE = 30  # packets of other streams, after which a stream has stopped
 MOST_HELD = 4  # packets that the demuxer and its parser keep back
@@ -44,7 +46,7 @@ class MoveFinder:
     def moves(
         self, streams: Sequence[Stream], video: Stream
     ) -> tuple[dict[int, int], dict[tuple[int, int], list[Straggler]]]:
-        """As `Input` keeps them."""
+        """Which stream each continues, and the packets that come late at each move, as `Input` keeps them."""
         chains = [[video]]
         others = (
             each for each in streams if each is not video and each.type in ("video", "audio") and self._runs[each.index]
@@ -65,13 +67,21 @@ class MoveFinder:
 
     def _take_turns(self, stream: Stream, other: Stream) -> bool:
         """Of one kind, and never sent at the same time."""
-        if not (stream.codec_context and other.codec_context) or stream.codec_context.name != other.codec_context.name:
+        if not _can_follow(stream, other):
             return False
         if stream.language and other.language and stream.language != other.language:
             return False
         own, its = ([run for run in self._runs[each.index] if run.count > MOST_HELD] for each in (stream, other))
         overlaps = (min(a.last, b.last) - max(a.first, b.first) for a in own for b in its)
         return bool(own and its) and all(overlap < PAUSE // 2 for overlap in overlaps)
+
+
+def _can_follow(stream: Stream, other: Stream) -> bool:
+    """Whether one decoder takes both, or can tell from a packet that it must change."""
+    if not (stream.codec_context and other.codec_context):
+        return False
+    codecs = {stream.codec_context.codec.canonical_name, other.codec_context.codec.canonical_name}
+    return len(codecs) == 1 or codecs <= set(BROADCAST_VIDEO) or codecs <= set(SELF_DESCRIBING)
 
 
 def _stragglers(runs: list[_Run]) -> Iterator[tuple[Straggler, Straggler]]:
@@ -101,21 +111,25 @@ def _copy(packet: av.Packet[Any]) -> Straggler:
 
 
 class Joiner:
+    """Delivers a moved stream's packets as those of the stream that it continues, with the stragglers in place."""
+
     def __init__(self, given: Input, streams: Sequence[Stream]) -> None:
         self._by_id, self._given = {each.id: each for each in streams}, given
-        self._late = {each[:3] for group in given.stragglers.values() for each in group}
-        self._late_places = {each[:2] for each in self._late}
+        stragglers = [each for group in given.stragglers.values() for each in group]
+        self._late = {(each.stream_id, each.position, each.data) for each in stragglers}
+        self._late_places = {(each.stream_id, each.position) for each in stragglers}
 
     def joined(self, packet: av.Packet[Any]) -> Iterator[av.Packet[Any]]:
-        place = _stream_of(packet).id, packet.pos
-        if place in self._late_places and (*place, bytes(packet)) in self._late:
-            return
-        stream = self._by_id.get(self._given.moves.get(place[0], -1), packet.stream)
-        for each in self._given.stragglers.get((place[0], place[1] or 0), ()) if place[1] is not None else ():
+        pid, position = _stream_of(packet).id, packet.pos
+        if (pid, position) in self._late_places and (pid, position, bytes(packet)) in self._late:
+            return  # it was delivered in its place
+        stream = self._by_id.get(self._given.moves.get(pid, -1), packet.stream)
+        overtaken = () if position is None else self._given.stragglers.get((pid, position), ())
+        for each in overtaken:
             straggler: av.Packet[Any] = av.Packet(len(each.data))
             straggler.update(each.data)
-            straggler.pts, straggler.dts, straggler.duration, straggler.is_keyframe = each[3:]
-            straggler.stream, straggler.time_base = stream, packet.time_base
+            straggler.pts, straggler.dts, straggler.duration = each.pts, each.dts, each.duration
+            straggler.stream, straggler.time_base, straggler.is_keyframe = stream, packet.time_base, each.is_key
             yield straggler
         packet.stream = stream
         yield packet

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from typing import Any
 
 import av
-from av.container import InputContainer
+from av.container import Container, InputContainer
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,10 @@ TRIAL_PACKETS = 12
 # Before build 151, x264 coded 4:4:4 against the standard. Decoders allow for that when they see
 # its version note, which remuxing can lose.
 OLD_X264 = {"x264_build": "150"}
+
+
+def quirks_of(container: Container) -> Quirks:
+    return QUIRKS.get(container.format.name.partition(",")[0], Quirks())
 
 
 def deep_probe(last_stream_begins: int | None) -> dict[str, str]:

@@ -32,8 +32,9 @@ from vidinterp._media.opening.index import Place
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.listing import Programme, programmes_in, unknown_streams
 from vidinterp._media.opening.moves import Joiner
-from vidinterp._media.opening.quirks import QUIRKS, WITHOUT_INDEX, Quirks, decoder_options, deep_probe, has_ruined_index
+from vidinterp._media.opening.quirks import WITHOUT_INDEX, decoder_options, deep_probe, has_ruined_index, quirks_of
 from vidinterp._media.opening.stamps import with_dv_sound_at_its_frames, with_video_pts
+from vidinterp._media.opening.swaps import with_swaps_undone
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import SECOND
 from vidinterp._picture.geometry import refuse_oversize
@@ -73,7 +74,7 @@ class Source:
         self.container, self.name, self.input, self._file = container, name, given or Input(), file
         self.rereadable = bool(self.input.paths) and all(path.is_file() for path in self.input.paths)
         self.format = container.format.name.partition(",")[0]
-        self.quirks = QUIRKS.get(self.format, Quirks())
+        self.quirks = quirks_of(container)
         self.broke_off = False
         self._peeked: deque[av.Packet[Any]] = deque()
         self._unread: Iterator[av.Packet[Any]] | None = None
@@ -215,6 +216,8 @@ class Source:
         self.broke_off = self.broke_off or failures > 0
 
     def _mended(self, packets: Iterable[av.Packet[Any]]) -> Iterable[av.Packet[Any]]:
+        if self.quirks.has_programmes:
+            packets = with_swaps_undone(packets, self.video, self.sounds)
         if self._joiner:
             packets = itertools.chain.from_iterable(map(self._joiner.joined, packets))
         if self.may_jump:
