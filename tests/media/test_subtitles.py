@@ -66,7 +66,10 @@ def test_overlapping_cues_keep_their_times_in_mp4(convert, film, tmp_path, is_in
         film = clips.write(tmp_path / "in.mkv", clips.numbered(50), extra=with_lines("subrip", lines))
     else:
         film.with_suffix(".srt").write_text(srt_of(*cues), "utf-8")
-    assert timed_text(convert(film, "out.mp4")) == [
+    with av.open((report := convert(film, "out.mp4")).output) as output:
+        starts = [packet.pts for packet in output.demux(output.streams.subtitles[0]) if packet.size]
+    assert len(set(starts)) == len(starts), "no sample may be empty of time"
+    assert timed_text(report) == [
         (0.2, 0.4, "Où ?"),
         (0.6, 0.2, "Où ?\nLà !\nOh", "Là"),
         (0.8, 0.2, "Où ?\nLà !", "Là"),

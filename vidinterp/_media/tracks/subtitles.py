@@ -18,7 +18,7 @@ from vidinterp._media.tracks.legacy_text import legacy_text
 from vidinterp._media.tracks.literal_signs import hide_signs, show_signs
 from vidinterp._media.tracks.routes import codec_name
 from vidinterp._media.tracks.subpictures import DvbMover, View, moved_dvd
-from vidinterp._media.tracks.timed_text import Sample, Timeline, join_sample, split_sample
+from vidinterp._media.tracks.timed_text import TIME_BASE, Sample, Timeline, join_sample, split_sample
 
 
 class SubtitleTrack:
@@ -39,7 +39,7 @@ class SubtitleTrack:
             self.stream = output.add_stream_from_template(source)
             return
         self._decoder.open(strict=False)
-        self.stream = output.add_stream(encoder, time_base=self._time_base)
+        self.stream = output.add_stream(encoder, time_base=TIME_BASE if self._timeline else self._time_base)
         assert isinstance(self.stream.codec_context, SubtitleCodecContext)
         self._encoder = self.stream.codec_context
         self._encoder.subtitle_header = self._decoder.subtitle_header

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
+# FFmpeg's muxer compares this track's timestamps with the others' without rescaling them. On a coarser clock than
+# theirs, it puts an empty sample of no length between every two that touch.
+TIME_BASE = Fraction(1, 90_000)
 STYLE_RECORD = struct.Struct(">HH8s")  # the first character, the one after the last, and the font, face and colour
 
 
