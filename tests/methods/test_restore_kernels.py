@@ -8,17 +8,20 @@ import pytest
 from tests.support.pictures import DEPTHS, scene
 from tests.twins import restore as twin
 from vidinterp._kernels.canvas import as_canvas, new_canvas, new_canvases, sample_type
+from vidinterp._media.fields.undo import CONTEXT
+from vidinterp._media.repairs.stages import STAGES
 from vidinterp._methods.restore import features
-from vidinterp._methods.restore.assemble import Assembler
+from vidinterp._methods.restore.assemble import ANSWERS, Assembler
 from vidinterp._methods.restore.evidence import TRAITS, Evidence, Neighbour
 from vidinterp._methods.restore.frame import Frame
-from vidinterp._methods.restore.gate import Gate
+from vidinterp._methods.restore.gate import INPUTS, Gate
 from vidinterp._methods.restore.motion import MotionSearch
-from vidinterp._methods.restore.network import CHANNELS, Network
+from vidinterp._methods.restore.network import Network
 from vidinterp._methods.restore.reference import FINE, Reference, padded
 from vidinterp._methods.restore.tiles import Tiles
 from vidinterp._methods.restore.warp import Warp
 from vidinterp._methods.restore.weights import read_weights
+from vidinterp._methods.table import METHODS
 
 close = partial(np.testing.assert_allclose, rtol=0, atol=2e-3)
 SHAPES = [(8, 8), (16, 152), (40, 56)]
@@ -124,20 +127,30 @@ def test_tiles_match_their_twins():
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(("name", "offsets"), [("restore-fields", (-1, 1, 2, 3)), ("restore-frames", ())])
+@pytest.mark.parametrize(
+    ("name", "offsets"),
+    [("restore-fields", (-1, 1, 2, 3)), ("restore-frames", ()), ("restore-tape-fields", (-1, -2, 1))],
+)
 def test_gate_and_network_match_their_twins(shape, name, offsets):
     own, weights = frame_of(shape), read_weights(name)
     neighbours = {n: Neighbour(frame_of(shape, 0.3 * n, 9 + n).reference, n % 2 == 1) for n in offsets}
-    (evidence := Evidence(own)).gather(own, neighbours, is_field=bool(offsets), chroma_row=0 if offsets else None)
+    (evidence := Evidence(own, weights.reach, guided="tape" in name)).gather(
+        own, neighbours, is_field=bool(offsets), chroma_row=0 if offsets else None
+    )
     assert evidence.present.sum() == len(offsets)
-    gate, tuning = Gate(evidence), weights.tuning(evidence.traits)
-    inputs, theirs = whole(gate(weights, tuning)), whole(map(evidence.theirs, range(0, shape[0] // 2, features.BAND)))
-    close(inputs, twin.fused(evidence.own, theirs, evidence.present, weights, tuning))
+    gate, tuning = Gate(evidence, weights), weights.tuning(evidence.traits)
+    inputs, theirs = whole(gate(tuning)), whole(map(evidence.theirs, range(0, shape[0] // 2, features.BAND)))
+    close(inputs[:INPUTS], twin.fused(evidence.own, theirs, evidence.present, weights, tuning))
+    if evidence.guidance:
+        close(
+            inputs[INPUTS:],
+            twin.guides(own.half, own.chroma, theirs[evidence.present, features.LUMA : features.SAMPLES]),
+        )
     network, expected = Network(weights, inputs.shape[1:]), twin.answers(inputs, weights, tuning)
-    found = network(gate(weights, tuning), tuning).copy()
-    error = found.reshape(*inputs.shape[1:], CHANNELS)[..., : expected.shape[2]] - expected
+    found = network(gate(tuning), tuning).copy()
+    error = found.reshape(*inputs.shape[1:], -1)[..., : expected.shape[2]] - expected
     assert np.sqrt(np.mean(error**2)) < 0.1 and np.abs(error).max() < 0.5  # rounding to 8 bits adds 0.29
-    assert np.array_equal(network(gate(weights, tuning), tuning), found), "something is left over from a call"
+    assert np.array_equal(network(gate(tuning), tuning), found), "something is left over from a call"
 
 
 @pytest.mark.parametrize("size", [0.01, 255, 1e5])
@@ -145,7 +158,7 @@ def test_no_input_overflows_the_network(size):
     weights, rng = read_weights("restore-fields"), np.random.default_rng(0)
     tuning = weights.tuning(np.zeros(TRAITS))
     (inputs := new_canvases(weights.first.shape[1], (12, 28), np.float32))[:] = size * rng.choice([-1, 1], (12, 28))
-    found = Network(weights, (12, 28))(np.split(inputs, 3, axis=1), tuning).reshape(12, 28, CHANNELS)
+    found = Network(weights, (12, 28))(np.split(inputs, 3, axis=1), tuning).reshape(12, 28, -1)
     expected = twin.answers(inputs, weights, tuning)
     close(found[..., : expected.shape[2]], expected, atol=0.03 * np.abs(expected).max())
 
@@ -154,9 +167,17 @@ def test_no_input_overflows_the_network(size):
 @pytest.mark.parametrize(("depth", "flipped"), [(14, False), (16, True)])
 def test_assembly_matches_its_twin(shape, depth, flipped):
     own, rng = frame_of(shape), np.random.default_rng(0)
-    answers = rng.normal(0, 60, (*own.chroma.shape[1:], CHANNELS)).astype(np.float32)
+    answers = rng.normal(0, 60, (*own.chroma.shape[1:], ANSWERS)).astype(np.float32)
     (inputs := new_canvases(6, answers.shape[:2], np.float32))[:] = 1
     out = [new_canvas(tuple(np.multiply(each.shape, 2)), np.uint16) for each in own.planes]
     Assembler(own)(own, inputs, answers.reshape(len(answers), -1), 0.3, depth, flipped, out)
     for found, levels in zip(out, twin.assembled(own.planes, answers, 0.3), strict=True):
         close(found[:: -1 if flipped else 1], (levels * 2 ** (depth - 8)).clip(0, 2**depth - 1), atol=0.53)
+
+
+@pytest.mark.parametrize("name", METHODS["restore"].weights)
+def test_a_networks_reach_is_its_window_and_fits_a_segments_context(name):
+    method, reach = METHODS["restore"], read_weights(name).reach
+    assert method.before == method.after == reach
+    # With one output for each frame, and the frame that bwdif and each repair read beyond it.
+    assert reach + 1 + len(STAGES) <= CONTEXT

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from vidinterp._methods.restore import features as f
-from vidinterp._methods.restore import matching
+from vidinterp._methods.restore import guidance, matching
 from vidinterp._methods.restore import motion as settings
-from vidinterp._methods.restore.evidence import OFFSETS
 
 
 def piece(plane, top, left, rows, columns):
@@ -134,6 +133,25 @@ def difference_planes(luma, blue, red):
     return np.array([*blocks, blue, red, *map(log, mismatches)])
 
 
+def guides(luma, chroma, changes):
+    def blurred(plane, deviations):
+        sides = [
+            np.exp(-((np.arange(-round(2.4 * each), round(2.4 * each) + 1) / each) ** 2) / 2) for each in deviations
+        ]
+        return filtered(plane, np.outer(*sides) / np.outer(*sides).sum())
+
+    def slope(colour, detail, window):
+        return blurred(colour * detail, window) / (blurred(detail**2, window) + guidance.DAMPING)
+
+    soft = blurred(luma, guidance.NARROW)
+    planes = [fine := luma - soft, coarse := soft - blurred(soft, guidance.WIDE)]
+    for colour in chroma + changes.clip(-guidance.LARGEST_CHANGE, guidance.LARGEST_CHANGE).sum(0) / (1 + len(changes)):
+        near, far = colour - blurred(colour, guidance.NARROW), colour - blurred(colour, guidance.WIDE)
+        by_coarse = slope(far, coarse, guidance.WIDE)
+        planes += [near, far, slope(near, fine, guidance.MIDDLING) * fine, by_coarse * fine, by_coarse * coarse]
+    return np.array(planes)
+
+
 def roughness(plane, step, spacing):
     down = np.zeros((2 * spacing + 1, 1))
     down[::spacing, 0] = 1, -2, 1
@@ -147,7 +165,7 @@ def tile_means(plane, step):
 
 
 def fused(own, theirs, present, weights, tuning):
-    theirs, distances = theirs[present].astype(float), np.abs(OFFSETS)[present] - 1
+    theirs, distances = theirs[present].astype(float), np.tile(np.arange(weights.reach), 2)[present]
     shared = [own[f.CONTRAST], own[f.CHROMA_LINE], theirs[:, f.WIDE].sum(0) / max(len(theirs), 1)]
     hidden = np.einsum("hc,ncyx->nhyx", weights.gate_theirs, theirs[:, f.NEAR : f.SIN_ACROSS])
     hidden += np.einsum("hc,cyx->hyx", weights.gate_own, shared)

@@ -14,21 +14,22 @@ from training.restore.spoil import Spoiled, spoil
 from training.tape import spoil as tape
 from vidinterp._kernels.canvas import as_canvas
 from vidinterp._methods.restore import features
-from vidinterp._methods.restore.evidence import OFFSETS, TRAITS, Evidence, Neighbour
+from vidinterp._methods.restore.evidence import TRAITS, Evidence, Neighbour
 from vidinterp._methods.restore.frame import Frame
 from vidinterp._methods.restore.guidance import GUIDES
 from vidinterp._methods.restore.reference import Reference
 from vidinterp._picture.taps import TAP_BITS, Axis, filter_taps
 
+REACH = 3  # frames on either side
 SIDE = 56  # blocks kept of each frame
 ANSWERS = 16 + 8 + 4  # corrections to luma and chroma, and the noise in the block's own luma
 EXAMPLE = np.dtype(
     [
         ("own", np.float16, (features.OWN, SIDE, SIDE)),
         ("guides", np.float16, (GUIDES, SIDE, SIDE)),
-        ("theirs", np.float16, (len(OFFSETS), features.THEIRS, SIDE, SIDE)),
+        ("theirs", np.float16, (2 * REACH, features.THEIRS, SIDE, SIDE)),
         ("answer", np.float16, (ANSWERS, SIDE, SIDE)),
-        ("present", np.float32, len(OFFSETS)),
+        ("present", np.float32, 2 * REACH),
         ("traits", np.float32, TRAITS),
     ]
 )
@@ -37,8 +38,8 @@ SHOTS_PER_FILE, FRAMES_PER_SHOT = 80, 3  # those are consecutive, and show the s
 
 def write_examples(path: Path, library: Library, seed: list[int], *, fields: bool, is_tape: bool) -> None:
     rng, shape = np.random.default_rng(seed), (ROWS // 2, COLUMNS // 2)
-    frames = Frame(shape), *(Reference(shape) for _ in OFFSETS)
-    evidence, examples = Evidence(frames[0], guided=is_tape), np.zeros(SHOTS_PER_FILE * FRAMES_PER_SHOT, EXAMPLE)
+    frames = Frame(shape), *(Reference(shape) for _ in range(2 * REACH))
+    evidence, examples = Evidence(frames[0], REACH, guided=is_tape), np.zeros(SHOTS_PER_FILE * FRAMES_PER_SHOT, EXAMPLE)
     places: Iterator[np.void] = iter(examples)
     spoiling = functools.partial(tape.spoil, held_back=library.held_back) if is_tape else spoil
     for _ in range(SHOTS_PER_FILE):
@@ -64,7 +65,7 @@ def _measure(
 ) -> None:
     """`pace` is the frames from one neighbour to the next, or 0 for none."""
     own, flipped, window = frames[0], fields and (spoiled.parity + index) % 2 == 1, {}
-    for offset, frame in zip((0, *OFFSETS), frames, strict=True):
+    for offset, frame in zip((0, *evidence.offsets), frames, strict=True):
         if 0 <= index + pace * offset < FRAMES and (pace or not offset):
             luma, *chroma = (each[index + pace * offset] for each in spoiled.planes)
             if spoiled.steps != (2, 2):

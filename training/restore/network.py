@@ -9,13 +9,13 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from training.restore.examples import ANSWERS
+from training.restore.examples import ANSWERS, REACH
 from vidinterp._methods.restore import features as f
-from vidinterp._methods.restore.evidence import REACH, TRAITS
+from vidinterp._methods.restore.evidence import TRAITS
 from vidinterp._methods.restore.guidance import GUIDES
 from vidinterp._methods.restore.weights import FORMAT_VERSION, Weights
 
-CHANNELS, DEPTH, GATE, JUDGE = 32, 5, 12, 48
+GATE, JUDGE = 12, 48
 CUES = f.SIN_ACROSS - f.NEAR  # of a neighbour, that the gate reads
 FUSED = 5 * f.LUMA + 2 * 2 + 3
 UNIT = 8.0  # levels
@@ -29,23 +29,23 @@ class Network(nn.Module):
     judge reads the whole frame's traits, and sets the biases and gains of both.
     """
 
-    def __init__(self, *, guided: bool) -> None:
+    def __init__(self, *, guided: bool, channels: int = 32, depth: int = 5, reach: int = REACH) -> None:
         super().__init__()
 
         def weight(*shape: int, gain: float = 1) -> nn.Parameter:
             return nn.Parameter(torch.randn(shape) * gain / np.prod(shape[1:]) ** 0.5)
 
         self.judge_in, self.judge_bias = weight(JUDGE, TRAITS), nn.Parameter(torch.zeros(JUDGE))
-        self.settings = [GATE, CHANNELS, CHANNELS, CHANNELS * DEPTH, CHANNELS]
+        self.settings = [GATE, channels, channels, channels * depth, channels]
         self.judge_out = weight(sum(self.settings), JUDGE, gain=0.05)
         self.usual = nn.Parameter(torch.zeros(sum(self.settings)))
         self.gate_theirs, self.gate_own = weight(GATE, CUES, gain=0.7), weight(GATE, 3, gain=0.4)
-        self.gate_distance = nn.Parameter(torch.zeros(REACH, GATE))
+        self.gate_distance = nn.Parameter(torch.zeros(reach, GATE))
         self.gate_out, self.gate_bias = weight(4, GATE, gain=0.1), nn.Parameter(torch.full((4,), 0.7))
-        self.first = weight(CHANNELS, f.OWN + FUSED + GUIDES * guided)
-        self.layers = nn.ParameterList(weight(CHANNELS, CHANNELS, 3, 3, gain=0.4) for _ in range(DEPTH))
-        self.slopes = nn.ParameterList(torch.full((CHANNELS,), 0.2) for _ in range(DEPTH))
-        self.last = weight(ANSWERS, CHANNELS, 3, 3, gain=0.05)
+        self.first = weight(channels, f.OWN + FUSED + GUIDES * guided)
+        self.layers = nn.ParameterList(weight(channels, channels, 3, 3, gain=0.4) for _ in range(depth))
+        self.slopes = nn.ParameterList(torch.full((channels,), 0.2) for _ in range(depth))
+        self.last = weight(ANSWERS, channels, 3, 3, gain=0.05)
 
     def forward(self, own: Tensor, guides: Tensor, theirs: Tensor, present: Tensor, traits: Tensor) -> Tensor:
         judged = functional.relu(traits @ self.judge_in.T + self.judge_bias)
@@ -58,8 +58,8 @@ class Network(nn.Module):
         if self.first.shape[1] > inputs.shape[1]:
             inputs = torch.cat([inputs, guides.flatten(2).float() / GUIDE_UNIT], 1)
         x = inputs.mT @ (self.first * (1 + first_gain[..., None])).mT + first_bias[:, None]
-        x = x.view(count, rows, columns, CHANNELS).permute(0, 3, 1, 2)
-        for layer, slope, bias in zip(self.layers, self.slopes, biases.split(CHANNELS, 1), strict=True):
+        x = x.view(count, rows, columns, -1).permute(0, 3, 1, 2)
+        for layer, slope, bias in zip(self.layers, self.slopes, biases.chunk(len(self.layers), 1), strict=True):
             y = functional.conv2d(x, layer, padding=1) + bias[..., None, None]
             x = x + torch.where(y > 0, y, y * slope[:, None, None])
         return functional.conv2d(x * (1 + last_gain[..., None, None]), self.last, padding=1) * UNIT

@@ -77,7 +77,7 @@ def recording(library: Library, rng: Random) -> Recording:
 
 
 def _digital(pictures: Planes, kind: str, rng: Random, *, fields: bool) -> tuple[Planes, Response]:
-    """A disc, a broadcast or a file that never was analogue, perhaps with grain; or a tape that is only soft and noisy."""
+    """Video that never was analogue, perhaps with grain; or a tape that is only soft and noisy."""
     response = FLAT
     if kind == "tape":
         response = responses.gaussian(rng.uniform(0.08, 0.3))

@@ -24,7 +24,7 @@ SCENE_ERROR = 0.3  # pixels; by which one scene's shadows and colours may mislea
 
 
 def chroma_offset(samples: Sequence[Sample], sound: tuple[float, float] = (0, 0)) -> tuple[float, float]:
-    """Down and to the right of where `sound` colour would seem, in pixels. It is smaller than measured where the tiles disagree."""
+    """In pixels down and to the right of `sound`, which unmoved colour would give. Less where the tiles disagree."""
     lumas = np.stack(
         [in_tiles(sample.luma, 2, 2).mean(axis=(1, 2)).reshape(sample.chroma.shape[1:]) for sample in samples]
     )

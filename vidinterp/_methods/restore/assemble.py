@@ -24,10 +24,10 @@ from vidinterp._kernels.vectors import (
     store_alternating,
 )
 from vidinterp._methods.restore.frame import Frame
-from vidinterp._methods.restore.network import CHANNELS
 
 # A block's answers: 4x4 for luma, 2x2 for each chroma plane, and the noise in its own 2x2 pixels.
 BLUE, RED, NOISE = 16, 20, 24
+ANSWERS = 32  # with padding to whole vectors; a wider network has more of that
 CUBIC = -3 / 128, 29 / 128, 111 / 128, -9 / 128  # Catmull-Rom, a quarter before the third sample
 FULL_TRUST = 1 / 16  # levels of detail around a block, below which its corrections fade out
 
@@ -35,7 +35,7 @@ FULL_TRUST = 1 / 16  # levels of detail around a block, below which its correcti
 class Assembler:
     def __init__(self, like: Frame) -> None:
         rows, columns = like.luma.shape
-        self._grainy, self._means = new_canvas((rows, columns), np.float32), np.zeros((1, CHANNELS), np.float32)
+        self._grainy, self._means = new_canvas((rows, columns), np.float32), np.zeros((1, ANSWERS), np.float32)
         self._detail, self._trust = new_canvases(2, (rows // 2, columns // 2), np.float32)
         self._row, self._corrections = new_canvas((1, columns), np.float32), new_canvas((4, 2 * columns), np.float32)
 
@@ -70,8 +70,8 @@ def _measure_detail(inputs: Plane, out: Plane) -> None:
 @kernel
 def _weigh(answers: Array, detail: Plane, trust: Plane, means: Array) -> None:
     """How far each block's answers count, and their mean by that."""
-    total = 0.0
-    for channel in range(0, CHANNELS, LANES_32):
+    total, channels = 0.0, answers.shape[1] // detail.shape[1]
+    for channel in range(0, ANSWERS, LANES_32):
         store(means, 0, channel, splat(0, np.float32))
     for y in range(detail.shape[0]):
         for x in range(0, detail.shape[1], LANES_32):
@@ -81,15 +81,15 @@ def _weigh(answers: Array, detail: Plane, trust: Plane, means: Array) -> None:
             store(trust, y, x, minimum(around * (1 / FULL_TRUST), 1))
         for x in range(detail.shape[1]):
             total += peek(trust, y, x)
-        for channel in range(0, CHANNELS, 2 * LANES_32):
+        for channel in range(0, ANSWERS, 2 * LANES_32):
             first = second = splat(0, np.float32)
             for x in range(detail.shape[1]):
-                at, share = x * CHANNELS + channel, peek(trust, y, x)
+                at, share = x * channels + channel, peek(trust, y, x)
                 first = multiply_add(load(answers, y, at, np.float32), share, first)
                 second = multiply_add(load(answers, y, at + LANES_32, np.float32), share, second)
             store(means, 0, channel, load(means, 0, channel, np.float32) + first)
             store(means, 0, channel + LANES_32, load(means, 0, channel + LANES_32, np.float32) + second)
-    for channel in range(CHANNELS):
+    for channel in range(ANSWERS):
         means[0, channel] /= max(total, 1)
 
 
@@ -98,8 +98,9 @@ def _unpack(
     answers: Array, channel: int, mean: np.float32, trust: Plane, y: int, side: int, out: Plane, top: int
 ) -> None:
     """One row of blocks, as `side` rows of a plane."""
+    channels = answers.shape[1] // trust.shape[1]
     for x in range(trust.shape[1]):
-        at, share = x * CHANNELS + channel, peek(trust, y, x)
+        at, share = x * channels + channel, peek(trust, y, x)
         if side == 4:
             for row in range(4):
                 store(out, top + row, 4 * x, (load_four(answers, y, at + 4 * row) - mean) * share)

@@ -16,8 +16,6 @@ from vidinterp._methods.restore.reference import Planes, Reference
 from vidinterp._methods.restore.tiles import Tiles
 from vidinterp._methods.restore.warp import Warp
 
-REACH = 3  # frames on either side
-OFFSETS = (*range(-1, -REACH - 1, -1), *range(1, REACH + 1))
 QUANTILES = np.array([0.15, 0.5, 0.85])
 MEASURES = 11
 TRAITS = MEASURES * len(QUANTILES) + 2
@@ -34,23 +32,25 @@ class Neighbour(NamedTuple):
 class Evidence:
     """A field's true luma lines must be on the even rows."""
 
-    def __init__(self, like: Frame, *, guided: bool = False) -> None:
+    def __init__(self, like: Frame, reach: int, *, guided: bool = False) -> None:
+        """`reach` is the frames on either side."""
+        self.offsets, count = (*range(-1, -reach - 1, -1), *range(1, reach + 1)), 2 * reach
         shape = like.luma.shape
         blocks = shape[0] // 2, shape[1] // 2
         self.own = new_canvases(features.OWN, blocks, np.float32)
         self.guidance = Guidance(blocks) if guided else None
-        self.present = np.zeros(len(OFFSETS), np.bool_)
+        self.present = np.zeros(count, np.bool_)
         self.traits = np.zeros(TRAITS, np.float32)  # of the whole frame: how noisy, sharp and steady it is
         self._search, self._warp, self._tiles = MotionSearch(like.reference), Warp(), Tiles(shape)
-        self._scratch, self._bands = new_canvas(blocks, np.float32), features.NeighbourBands(len(OFFSETS), blocks[1])
-        self._luma, pairs = new_canvases(len(OFFSETS), shape, np.int16), new_canvases(len(OFFSETS), blocks, np.int32)
+        self._scratch, self._bands = new_canvas(blocks, np.float32), features.NeighbourBands(count, blocks[1])
+        self._luma, pairs = new_canvases(count, shape, np.int16), new_canvases(count, blocks, np.int32)
         self._chroma, self._differences = pairs.view(np.int16), list(map(Planes, self._luma, pairs))
-        self._offsets = np.zeros((len(OFFSETS), 3), np.float32)  # of a fade, or of flicker
-        self._waves = np.zeros((len(OFFSETS), features.WAVES, *self._search.grid), np.float32)
+        self._drifts = np.zeros((count, 3), np.float32)  # of a fade, or of flicker
+        self._waves = np.zeros((count, features.WAVES, *self._search.grid), np.float32)
 
     def theirs(self, top: int) -> Plane:
         """Each neighbour's planes, for the band of blocks from that row. The next call overwrites them."""
-        return self._bands(self._luma, self._chroma, self._offsets, self._waves, self.present, top)
+        return self._bands(self._luma, self._chroma, self._drifts, self._waves, self.present, top)
 
     def gather(
         self, own: Frame, neighbours: Mapping[int, Neighbour], *, is_field: bool, chroma_row: int | None
@@ -66,10 +66,10 @@ class Evidence:
         changes = []
         for side in (-1, 1):
             motion = np.zeros((2, *self._search.grid), np.float32)
-            for distance in range(1, REACH + 1):
+            for distance in range(1, max(self.offsets) + 1):
                 if (neighbour := neighbours.get(side * distance)) is None:
                     break
-                index = OFFSETS.index(side * distance)
+                index = self.offsets.index(side * distance)
                 motion = self._search(neighbour.frame, motion * np.float32(distance / max(1, distance - 1)))
                 self._warp.difference(own.reference, neighbour.frame, motion, self._differences[index])
                 if (change := self._compare(index, levels)) is None:
@@ -79,12 +79,12 @@ class Evidence:
                 changes.append(change)
         self._judge(own, levels, changes, is_field)
         if self.guidance:
-            self.guidance(own, self._chroma, self._offsets, self.present)
+            self.guidance(own, self._chroma, self._drifts, self.present)
 
     def _compare(self, index: int, levels: Plane) -> Plane | None:
         """Returns each tile's change in luma and in chroma, or None across a cut."""
         means, sizes = self._tiles.means(self._differences[index])
-        self._offsets[index] = offsets = np.sort(means)[:, means.shape[1] // 2]
+        self._drifts[index] = offsets = np.sort(means)[:, means.shape[1] // 2]
         spread = min(np.abs(each - each.mean()).mean() for each in (levels, levels + means[0]))
         return None if np.abs(means[0] - offsets[0]).mean() > CUT_SHARE * spread + CUT_LEVELS else sizes
 
@@ -98,7 +98,7 @@ class Evidence:
         telling = (levels > UNCLIPPED[0]) & (levels < UNCLIPPED[1]) & (close[0] > LEAST_ROUGHNESS)
         ordered = np.sort(measures[:, telling] if telling.mean() > 0.1 else measures)
         typical = ordered[:, (QUANTILES * ordered.shape[1]).astype(int)]
-        self.traits[:] = *np.log2(typical.ravel() + features.FLOOR) / 2, bool(changes), len(changes) / len(OFFSETS)
+        self.traits[:] = *np.log2(typical.ravel() + features.FLOOR) / 2, bool(changes), len(changes) / len(self.offsets)
 
 
 def _waves(motion: Array, other_field: bool, is_field: bool, chroma_by_field: bool) -> tuple[Plane, ...]:

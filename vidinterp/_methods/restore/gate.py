@@ -14,7 +14,7 @@ import numpy as np
 from vidinterp._kernels.canvas import Array, Plane, aligned, aligned_zeros, new_band
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, multiply_add, splat, store
-from vidinterp._methods.restore.evidence import OFFSETS, Evidence
+from vidinterp._methods.restore.evidence import Evidence
 from vidinterp._methods.restore.features import (
     BAND,
     CHROMA_LINE,
@@ -38,38 +38,38 @@ from vidinterp._methods.restore.weights import Tuning, Weights
 # The input's planes: the frame's own, five sums of luma, two of chroma, and three measures of doubt.
 # A tape's guides follow those.
 LUMA_SUMS, CHROMA_SUMS, DOUBTS, INPUTS = OWN, OWN + 5 * LUMA, OWN + 5 * LUMA + 4, OWN + 5 * LUMA + 7
-NEIGHBOURS, HIDDEN = len(OFFSETS), 12
 SUMS, CUES = 7, 7  # of each neighbour
 
 
 class Gate:
-    def __init__(self, evidence: Evidence) -> None:
-        self._evidence = evidence
+    def __init__(self, evidence: Evidence, weights: Weights) -> None:
+        self._evidence, self._weights = evidence, weights
         self._inputs = new_band(
             INPUTS + (GUIDES if evidence.guidance else 0), (BAND, evidence.own.shape[2]), np.float32
         )
-        self._shares = aligned_zeros((len(OFFSETS), SUMS * LANES_32), np.float32)
-        self._shared = aligned_zeros((1, HIDDEN * LANES_32), np.float32)
+        self._shares = aligned_zeros((len(evidence.offsets), SUMS * LANES_32), np.float32)
+        self._shared = aligned_zeros((1, len(weights.gate_theirs) * LANES_32), np.float32)
 
-    def __call__(self, weights: Weights, tuning: Tuning) -> Iterator[Plane]:
+    def __call__(self, tuning: Tuning) -> Iterator[Plane]:
         """The network's input, a band at a time from the top. Each overwrites the last."""
-        evidence = self._evidence
+        evidence, weights = self._evidence, self._weights
         # Each weight fills a vector, which spares the inner loop an instruction for it.
         theirs, own, biases = (
             np.repeat(each, LANES_32, axis=1)
             for each in (
                 np.hstack([weights.gate_theirs, weights.gate_out.T]),
                 weights.gate_own,
-                weights.gate_distance[np.abs(OFFSETS) - 1] + tuning.gate_bias,
+                weights.gate_distance[np.abs(evidence.offsets) - 1] + tuning.gate_bias,
             )
         )
         layers = aligned(theirs), aligned(own), aligned(biases), weights.gate_bias
         self._shares[:] = 0  # and they stay so for an absent neighbour
+        present = tuple(evidence.present.tolist())  # a tuple's length is compiled in, so its loops are unrolled
         for top in range(0, evidence.own.shape[1], BAND):
             self._inputs[:OWN] = evidence.own[:, top : top + BAND]
             if evidence.guidance:
                 self._inputs[INPUTS:] = evidence.guidance.planes[:, top : top + BAND]
-            _fuse(evidence.theirs(top), evidence.present, layers, self._shares, self._shared, self._inputs)
+            _fuse(evidence.theirs(top), present, layers, self._shares, self._shared, self._inputs)
             yield self._inputs
 
 
@@ -95,7 +95,7 @@ def _weigh(
     )
     a, b = splat(out_biases[0], np.float32), splat(out_biases[1], np.float32)
     c, d = splat(out_biases[2], np.float32), splat(out_biases[3], np.float32)
-    for unit in range(HIDDEN):
+    for unit in range(len(hidden)):
         first, second = _lanes(shared, 0, unit), _lanes(biases, n, unit)
         for index in range(CUES // 2):
             first = multiply_add(cues[2 * index], _lanes(hidden, unit, 2 * index), first)
@@ -118,22 +118,27 @@ def _add(total: Vector, difference: Vector, shares: Array, neighbour: int, which
 
 @kernel
 def _fuse(
-    theirs: Plane, present: Array, layers: tuple[Array, Array, Array, Array], shares: Array, shared: Array, out: Plane
+    theirs: Plane,
+    present: tuple[bool, ...],
+    layers: tuple[Array, Array, Array, Array],
+    shares: Array,
+    shared: Array,
+    out: Plane,
 ) -> None:
     zero, one, count = splat(0, np.float32), splat(1, np.float32), 0
-    for n in range(NEIGHBOURS):
+    for n in range(len(present)):
         count += present[n]
     for y in range(out.shape[1]):
         for x in range(0, out.shape[2], LANES_32):
             mismatch = zero
-            for n in range(NEIGHBOURS):
+            for n in range(len(present)):
                 mismatch += _at(theirs[n], WIDE, y, x) if present[n] else zero
             own = _at(out, CONTRAST, y, x), _at(out, CHROMA_LINE, y, x), mismatch / max(count, 1)
-            for unit in range(HIDDEN):
+            for unit in range(len(layers[1])):
                 total = multiply_add(own[0], _lanes(layers[1], unit, 0), own[1] * _lanes(layers[1], unit, 1))
                 store(shared, 0, unit * LANES_32, multiply_add(own[2], _lanes(layers[1], unit, 2), total))
             plains = rows = columns = colours = one
-            for n in range(NEIGHBOURS):
+            for n in range(len(present)):
                 if not present[n]:
                     continue
                 planes = theirs[n]
@@ -150,7 +155,7 @@ def _fuse(
             plains, rows, columns, colours = one / plains, one / rows, one / columns, one / colours
             for sample in range(LUMA):
                 a = b = c = d = e = zero
-                for n in range(NEIGHBOURS):
+                for n in range(len(present)):
                     change = _at(theirs[n], sample, y, x)
                     a, b, c = (
                         _add(a, change, shares, n, 0),
@@ -165,7 +170,7 @@ def _fuse(
                 store(out[LUMA_SUMS + 4 * LUMA + sample], y, x, e * columns)
             for sample in range(SAMPLES - LUMA):
                 a = b = zero
-                for n in range(NEIGHBOURS):
+                for n in range(len(present)):
                     change = _at(theirs[n], LUMA + sample, y, x)
                     a, b = _add(a, change, shares, n, 5), _add(b, change, shares, n, 6)
                 store(out[CHROMA_SUMS + sample], y, x, a * colours)

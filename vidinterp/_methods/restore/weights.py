@@ -1,7 +1,8 @@
-"""The files of `restore`'s two networks, one for fields and one for whole frames.
+"""The files of `restore`'s networks: for fields and for whole frames, of digital video and of tape.
 
-Format 1 is a NumPy .npz archive of `version` and the arrays named below, in 8-bit levels.
-Matrices have a row for each output.
+Each is a NumPy .npz archive of `version` and the arrays named below, in 8-bit levels. Matrices have a
+row for each output. A network's width, depth and reach are those of its arrays. In format 2, `first`
+may go on with a column for each of the planes of `guidance.py`; format 1 has none.
 """
 
 from __future__ import annotations
@@ -41,12 +42,21 @@ class Weights(NamedTuple):
     slopes: Array  # of their PReLUs
     last: Array  # 3x3
 
+    @property
+    def channels(self) -> int:
+        return len(self.first)
+
+    @property
+    def reach(self) -> int:
+        """The frames that it reads on either side."""
+        return len(self.gate_distance)
+
     def tuning(self, traits: Array) -> Tuning:
         # Summed in double precision, so that the BLAS at hand does not show in the pixels.
         judged = np.maximum(self.judge_in @ traits.astype(float) + self.judge_bias, 0)
         values = (self.judge_out @ judged + self.usual).astype(np.float32)
         gate, rest = np.split(values, [len(self.gate_theirs)])
-        first_gain, first_bias, *biases, last_gain = rest.reshape(-1, len(self.first))
+        first_gain, first_bias, *biases, last_gain = rest.reshape(-1, self.channels)
         return Tuning(gate, 1 + first_gain, first_bias, np.array(biases), 1 + last_gain)
 
 

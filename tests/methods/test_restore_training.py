@@ -1,0 +1,57 @@
+"""The kernels compute what PyTorch trained, at any width, depth and reach."""
+
+import numpy as np
+import pytest
+
+from tests.methods.test_restore_kernels import frame_of, whole
+from vidinterp._methods import shipped
+from vidinterp._methods.restore import features
+from vidinterp._methods.restore.evidence import Evidence, Neighbour
+from vidinterp._methods.restore.gate import INPUTS, Gate
+from vidinterp._methods.restore.network import Network
+from vidinterp._methods.restore.weights import read_weights
+from vidinterp._methods.table import METHODS
+
+pytestmark = pytest.mark.slow
+SHAPE = 40, 56
+
+
+@pytest.fixture(scope="module")
+def torch():
+    return pytest.importorskip("torch", reason="needs the training extra")
+
+
+def assert_alike(torch, trained, weights):
+    own, guided = frame_of(SHAPE), weights.first.shape[1] > INPUTS
+    evidence = Evidence(own, weights.reach, guided=guided)
+    neighbours = {n: Neighbour(frame_of(SHAPE, 0.3 * n, 9 + n).reference, n % 2 == 1) for n in evidence.offsets[:-1]}
+    evidence.gather(own, neighbours, is_field=True, chroma_row=None)
+    theirs = whole(map(evidence.theirs, range(0, SHAPE[0] // 2, features.BAND)))
+    guides = evidence.guidance.planes if guided else np.zeros(0)
+    with torch.no_grad():
+        inputs = evidence.own, guides, theirs, evidence.present, evidence.traits
+        expected = trained(*(torch.tensor(np.float32(each))[None] for each in inputs))[0].permute(1, 2, 0).numpy()
+    tuning = weights.tuning(evidence.traits)
+    found = Network(weights, own.half.shape)(Gate(evidence, weights)(tuning), tuning).reshape(*own.half.shape, -1)
+    assert expected.std() > 1
+    assert np.sqrt(np.mean((found[..., : expected.shape[2]] - expected) ** 2)) < 0.1
+
+
+@pytest.mark.parametrize("name", METHODS["restore"].weights)
+def test_the_shipped_networks_run_as_they_were_trained(torch, name):
+    from training.restore.network import Network as Trained
+
+    trained, weights = Trained(guided="tape" in name), read_weights(name)
+    trained.start_from(weights)
+    assert_alike(torch, trained, weights)
+
+
+def test_another_shape_is_read_from_its_weights(torch, tmp_path, monkeypatch):
+    from training.restore.network import Network as Trained
+
+    torch.manual_seed(0)
+    trained = Trained(guided=True, channels=64, depth=2, reach=2)
+    trained.last.data *= 5
+    trained.export(tmp_path / "other.npz")
+    monkeypatch.setattr(shipped, "FOLDER", tmp_path)
+    assert_alike(torch, trained, read_weights("other"))
