@@ -1,52 +1,55 @@
-"""What tapes and their recorders do to a picture. A frame is its three 8-bit 4:2:0 planes."""
+"""Small tapes of the sample's photographs. They are spoiled plainly, by nothing that training uses."""
 
+from functools import cache
+from itertools import islice
+from pathlib import Path
+
+import av
 import numpy as np
 
-from vidinterp._picture.layout import BT601, from_rgb
+from tests.support import clips
 
-ZEROS, SPANS = np.array([16, 128, 128]), np.array([219, 224, 224])
-
-
-def as_bytes(plane):
-    return np.rint(plane).clip(0, 255).astype(np.uint8)
+SAMPLE = Path(__file__).parents[2] / "samples" / "dvd.mpg"
+ROWS, COLUMNS = 160, 256
 
 
-def flat(size, levels):
-    width, height = size
-    return [
-        np.full((height // step, width // step), level, np.uint8) for step, level in zip((1, 2, 2), levels, strict=True)
-    ]
+@cache
+def _photograph():
+    with av.open(SAMPLE) as container:
+        frame = next(islice(container.decode(video=0), 1))
+    return frame.reformat(400, 240, "yuv444p", interpolation="LANCZOS").to_ndarray().astype(np.float32)
 
 
-def blue_screen(size):
-    """With a word on it."""
-    frame = flat(size, (41, 240, 110))
-    frame[0][size[1] // 4 : size[1] // 3, size[0] // 4 : size[0] // 2] = 235
-    return frame
+def pictures(count, pace=1):
+    """Of planes in 4:4:4, in a pan of `pace` pixels a picture."""
+    return np.stack([_photograph()[:, 30 : 30 + ROWS, 60 + pace * n : 60 + pace * n + COLUMNS] for n in range(count)])
 
 
-def snow(size, seed=0):
-    """Its specks are streaks along the line."""
-    specks = np.random.default_rng(seed).normal(110, 55, (size[1], size[0] // 2))
-    return [as_bytes(specks.repeat(2, axis=1)), *flat(size, ZEROS)[1:]]
+def along_lines(planes, taps):
+    padded = np.pad(planes, [(0, 0)] * (planes.ndim - 1) + [(len(taps) // 2,) * 2], "edge")
+    return np.lib.stride_tricks.sliding_window_view(padded, len(taps), -1) @ (np.float32(taps) / sum(taps))
 
 
-def letterboxed(frame, rows, level=16):
-    """Bars cover this many rows at the top and at the bottom."""
-    planes = [plane.copy() for plane in frame]
-    for plane, count, value in zip(planes, (rows, rows // 2, rows // 2), (level, 128, 128), strict=True):
-        plane[:count] = plane[-count:] = value
-    return planes
+def as_tape(clean, chroma_offset=(0, 0), luma_taps=(1, 4, 6, 4, 1), noise=3):
+    """Soft and noisy along the lines, and far more so in colour."""
+    grain = np.random.default_rng(0).normal(0, noise, clean.shape)
+    grain[:, 1:] *= 4
+    luma = along_lines(clean[:, :1] + 2 * grain[:, :1], luma_taps)
+    chroma = along_lines(clean[:, 1:] + grain[:, 1:], np.hanning(17))
+    return np.concatenate([luma, np.roll(chroma, chroma_offset, (2, 3))], axis=1)
 
 
-def faded(frame, cast=(8, -8), lift=24, contrast=0.75):
-    luma, blue, red = (plane.astype(np.float32) for plane in frame)
-    return [as_bytes(each) for each in (16 + lift + contrast * (luma - 16), blue + cast[0], red + cast[1])]
+def woven(fields):
+    frames = fields[::2].copy()
+    frames[..., 1::2, :] = fields[1::2, ..., 1::2, :]
+    return frames
 
 
-def lit(frame, light):
-    """Under a light with these shares of red, green and blue."""
-    mix = SPANS[:, None] * (from_rgb(BT601) * light @ np.linalg.inv(from_rgb(BT601))) / SPANS
-    whole = np.stack([frame[0], *(plane.repeat(2, axis=0).repeat(2, axis=1) for plane in frame[1:])], axis=-1)
-    luma, blue, red = np.moveaxis(as_bytes((whole - ZEROS) @ mix.T + ZEROS), -1, 0)
-    return [luma, blue[::2, ::2], red[::2, ::2]]
+def in_bytes(planes):
+    return np.rint(planes).clip(0, 255).astype(np.uint8)
+
+
+def write(path, frames, **keywords):
+    """In 4:2:2."""
+    frames = [clips.yuv_frame([luma, blue[:, ::2], red[:, ::2]], "yuv422p") for luma, blue, red in in_bytes(frames)]
+    return clips.write(path, frames, "ffv1", colorspace=1, **keywords)
