@@ -19,8 +19,7 @@ TILE = 8, 16
 LUMA_BLUR, CHROMA_BLUR = (0.8, 1.6), (0.7, 1.0)  # deviations down and across
 LUMA_FLOOR, CHROMA_FLOOR = 0.5, 0.05  # squared levels; a tile with weaker slopes counts for little
 RESAMPLINGS = 64
-DOUBT = 1.5  # an offset of this many standard errors is only half corrected
-SCENE_ERROR = 0.3  # pixels; by which one scene's shadows and colours may mislead
+USUAL_OFFSET = 2.2  # pixels; a measure with this standard error is only half believed
 
 
 def chroma_offset(samples: Sequence[Sample], sound: tuple[float, float] = (0, 0)) -> tuple[float, float]:
@@ -43,7 +42,7 @@ def _blurred(planes: Array, deviations: tuple[float, float]) -> Array:
 
 
 def _trusted(offset: float, error: float) -> float:
-    return offset**3 / (offset**2 + (DOUBT * error) ** 2 + SCENE_ERROR**2)
+    return offset / (1 + (error / USUAL_OFFSET) ** 2)
 
 
 def _best_shift(lumas: Array, chromas: Array, axis: int) -> tuple[float, float]:
