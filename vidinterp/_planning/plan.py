@@ -18,6 +18,7 @@ from vidinterp._media.probing.inventory import open_with_inventory
 from vidinterp._media.probing.survey import Survey, survey
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.reading.timeline import origin_of
+from vidinterp._media.repairs.stages import repairs_for
 from vidinterp._media.ticks import SECOND, clock_time
 from vidinterp._media.tracks.caption_channels import channels_with_text
 from vidinterp._media.tracks.carriers import TrackPlan
@@ -28,6 +29,7 @@ from vidinterp._media.tracks.subtitle_file import SubtitleFile
 from vidinterp._media.writing import codecs
 from vidinterp._media.writing.codecs import Codec, Encoding
 from vidinterp._media.writing.writer import holds
+from vidinterp._methods.method import Method
 from vidinterp._methods.table import WIDEST_WINDOW
 from vidinterp._options import STANDARD_STREAM, Options
 from vidinterp._planning.decisions import Decision
@@ -35,6 +37,7 @@ from vidinterp._planning.encoder_plan import choose_codec, plan_encoding
 from vidinterp._planning.field_plan import at_one_rate, highest_rate, plan_fields
 from vidinterp._planning.inputs import Located
 from vidinterp._planning.picture_plan import PicturePlan, plan_picture
+from vidinterp._planning.repair_plan import Faults, measure_faults, repair_decisions
 
 MEASURED_PAIRS = 24  # of frames, by which --crop auto and --levels auto judge
 
@@ -53,6 +56,7 @@ class Plan:
     warnings: tuple[str, ...]
     noise: float  # the source's, in levels
     modified: int | None  # the output's file date in nanoseconds: that of filming, or else the input's own
+    faults: Faults  # measured only where the method mends them, or any method may be chosen
 
     @property
     def size(self) -> tuple[int, int]:
@@ -61,6 +65,13 @@ class Plan:
     def for_any_method(self) -> Plan:
         """With all the neighbours that any method may want."""
         return replace(self, reading=replace(self.reading, window=WIDEST_WINDOW))
+
+    def with_method(self, method: Method) -> Plan:
+        """With the neighbours and repairs that `method` wants. What it leaves to measurement comes from `faults`."""
+        method = self.faults.mended_by(method)
+        reading = replace(self.reading, window=(method.before, method.after), repairs=repairs_for(method))
+        picture = replace(self.picture, scaling=replace(self.picture.scaling, method=method))
+        return replace(self, reading=reading, picture=picture)
 
 
 def default_name(stem: str, options: Options, suffix: str) -> str:
@@ -124,8 +135,8 @@ def default_suffix(examined: Examined, options: Options, codec: Codec) -> str:
     return ".mkv" if any(track.mkv_keeps for track in tracks) and holds(MKV, codec) else codec.suffix
 
 
-def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan:
-    """With no `output`, it is named after the source."""
+def make_plan(examined: Examined, output: Path | None, options: Options, *, any_method: bool = False) -> Plan:
+    """With no `output`, it is named after the source. `any_method` is for those who switch methods later."""
     (located, source, found, _), codec = examined, choose_codec(options, output)
     given = source.input
     output_reason = "as named"
@@ -141,6 +152,11 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
     with _subtitles(examined, options, track_warnings) as subtitles:
         tracks = plan_tracks(source, found, subtitles, container, cut=bool(start or end))
     fields, field_decision = plan_fields(found, options.deinterlace)
+    faults = Faults()
+    if any_method or options.method.mends_tape:
+        faults = measure_faults(found.samples, found.layout, found.orientation, source.video.codec_context.name)
+    mending_decisions = repair_decisions(faults, options.method)
+    options = replace(options, method=faults.mended_by(options.method))
     reading = Reading(
         origin_of(source, found.first_time) + start,
         start > 0,
@@ -151,6 +167,7 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         (options.method.before, options.method.after),
         start,
         any(track.action == "captions" for track in tracks),
+        repairs_for(options.method),
     )
     if container == RAW or codecs.counts_frames(container.muxer):
         reading = at_one_rate(source, found, reading, encodes=container != RAW)
@@ -169,6 +186,7 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         _time_decision(rate, start, end),
         *([Decision("date", date.moment.isoformat(" "), date.origin)] if date else []),
         *picture_decisions,
+        *mending_decisions,
         codec_decision,
         *(
             Decision(track.label, f"{track.action} {track.encoder and 'to '}{track.encoder}".strip(), track.why)
@@ -193,6 +211,7 @@ def make_plan(examined: Examined, output: Path | None, options: Options) -> Plan
         tuple(warnings),
         found.noise,
         modified,
+        faults,
     )
 
 

@@ -20,6 +20,7 @@ from vidinterp._media.reading.decode import decode
 from vidinterp._media.reading.holes import HoleFinder
 from vidinterp._media.reading.neighbours import with_neighbours
 from vidinterp._media.reading.timeline import Timeline
+from vidinterp._media.repairs.stages import repaired
 from vidinterp._media.ticks import MILLISECOND, SECOND, from_ticks
 
 RUN_UP = SECOND  # decoded on either side of a cut, for reordered frames and the field filters
@@ -42,6 +43,7 @@ class Reading:
     window: tuple[int, int]  # the neighbours that each picture gets, before and after
     skipped: int = 0  # by --start
     has_captions: bool = False  # then the video's packets are wanted as a track's are
+    repairs: tuple[str, ...] = ()  # of the stored fields
 
     def new_log(self, *, strict: bool = False) -> ReadLog:
         return ReadLog(strict=strict, start=0 if self.cuts_start else None, end=self.end)
@@ -181,7 +183,7 @@ def _from_last_key_frame(packets: Iterator[Spliced], video: int, time: int) -> I
 def progressive(pictures: Iterable[Picture], reading: Reading, start: int = 0) -> Iterator[Picture]:
     """The output's frames from time `start` on. Earlier pictures cost no filtering."""
     cut = start > 0 or reading.cuts_start
-    frames = undo_fields(_from_context(pictures, start) if cut else pictures)
+    frames = undo_fields(repaired(_from_context(pictures, start) if cut else pictures, reading.repairs))
     slack = MILLISECOND // 2  # a cut at a frame's time means that frame, however its time was rounded
     last = -1
     if any(reading.window):
