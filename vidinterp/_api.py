@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
 import os
 import time
 from collections.abc import Mapping
@@ -15,7 +16,9 @@ from vidinterp._options import (
     DEFAULT_CROP,
     DEFAULT_DEINTERLACE,
     DEFAULT_LEVELS,
+    DEFAULT_MEND_SOUND,
     DEFAULT_SUBTITLES,
+    DEFAULT_TRACKS,
     Options,
     is_still,
     is_y4m,
@@ -46,6 +49,11 @@ def upscale(
     title: int | None = None,
     program: int | None = None,
     subtitles: str | os.PathLike[str] = DEFAULT_SUBTITLES,
+    burn_subtitles: str | None = None,
+    mend_sound: str = DEFAULT_MEND_SOUND,
+    tracks: str = DEFAULT_TRACKS,
+    date: str | datetime.date | None = None,
+    title_tag: str | None = None,
     codec: str | None = None,
     crf: float | None = None,
     preset: str | None = None,
@@ -81,6 +89,11 @@ def upscale(
         title=title,
         program=program,
         subtitles=subtitles,
+        burn_subtitles=burn_subtitles,
+        mend_sound=mend_sound,
+        tracks=tracks,
+        date=date,
+        title_tag=title_tag,
         codec=codec,
         crf=crf,
         preset=preset,

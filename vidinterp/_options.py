@@ -22,8 +22,12 @@ DEFAULT_CROP = "off"
 DEFAULT_DEINTERLACE = "auto"
 DEFAULT_LEVELS = "off"
 DEFAULT_SUBTITLES = "auto"
+DEFAULT_MEND_SOUND = "off"
+DEFAULT_TRACKS = "auto"
 DEINTERLACE_MODES = ("auto", "off", "field", "frame", "telecine")
 LEVELS_MODES = ("off", "auto")
+MEND_SOUND_MODES = ("off", "auto")
+TRACKS_MODES = ("auto", "compatible", "archive")
 MAX_WORKERS = 64
 STANDARD_STREAM = Path("-")
 STILL_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
@@ -57,6 +61,13 @@ class Options:
     title: int | Literal["all"] | None = _option(None, _values.parse_title, video_only=True)
     program: int | None = _option(None, partial(_values.count, "--program", highest=0xFFFF), video_only=True)
     subtitles: Path | Literal["auto", "off"] = _option(DEFAULT_SUBTITLES, _values.parse_subtitles)
+    burn_subtitles: str | None = _option(None, _values.parse_language, video_only=True)
+    mend_sound: str = _option(
+        DEFAULT_MEND_SOUND, partial(_values.one_of, "--mend-sound", MEND_SOUND_MODES), video_only=True
+    )
+    tracks: str = _option(DEFAULT_TRACKS, partial(_values.one_of, "--tracks", TRACKS_MODES), video_only=True)
+    date: str | None = _option(None, _values.parse_date, video_only=True)
+    title_tag: str | None = _option(None, _values.parse_title_tag, video_only=True)
     codec: str | None = _option(video_only=True)
     crf: float | None = _option(None, partial(_values.number, "--crf", lowest=0, highest=63), video_only=True)
     preset: str | None = _option(None, str, video_only=True)

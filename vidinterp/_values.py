@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import numbers
 import os
@@ -15,6 +16,12 @@ from vidinterp._errors import OptionError
 
 MAX_SHARPNESS = 2.0
 MAX_SIDE = 8192
+FIRST_FILM = 1888
+
+_DATE = re.compile(
+    r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?)(?:[T ]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?(Z|[-+]\d\d:?\d\d)?)?)?)?",
+    re.ASCII,
+)
 
 
 class Crop(NamedTuple):
@@ -108,6 +115,41 @@ def parse_subtitles(subtitles: str | os.PathLike[str]) -> Path | Literal["auto",
     if not isinstance(subtitles, str | os.PathLike) or not os.fspath(subtitles):
         raise OptionError(f"--subtitles cannot be {subtitles!r}; use auto, off or the name of a file")
     return Path(subtitles)
+
+
+def parse_language(language: str) -> str:
+    """Only its form. The plan looks it up, since the tables of languages are slow to load."""
+    if not isinstance(language, str) or not language.strip():
+        raise OptionError(f"--burn-subtitles cannot be {language!r}; name a language, such as en, eng or English")
+    return language.strip()
+
+
+def parse_date(date: str | datetime.date) -> str:
+    """In ISO 8601, and no more exact than it was given."""
+    match = _DATE.fullmatch(str(date).strip())
+    try:
+        if not match:
+            raise ValueError(date)
+        year, month, day, hour, minute, second, zone = match.groups()
+        text = "-".join(part.zfill(2) for part in (year, month, day) if part)
+        if hour:
+            text += f"T{hour:0>2}:{minute}:{second or '00'}{zone or ''}"
+        first_moment = datetime.datetime.fromisoformat(text + "-01" * (month, day).count(None))
+    except ValueError:
+        raise OptionError(
+            f"--date cannot be {date!r}; write it like 1994, 1994-12, 1994-12-25 or 1994-12-25T15:30"
+        ) from None
+    tomorrow = datetime.date.today() + datetime.timedelta(days=1)  # it is that day already, further east
+    if first_moment.year < FIRST_FILM or first_moment.date() > tomorrow:
+        raise OptionError(f"--date {text} is no date of filming; give one from {FIRST_FILM} to today")
+    return text
+
+
+def parse_title_tag(title: str) -> str:
+    if not isinstance(title, str) or "\0" in title:
+        raise OptionError(f"--title-tag cannot be {title!r}; give plain text")
+    # A file's name need not be valid Unicode, and a tag must be.
+    return title.encode(errors="replace").decode().strip()
 
 
 def parse_time(name: str, time: str | float) -> float:

@@ -13,7 +13,15 @@ from typer import Option
 from vidinterp._errors import OptionError
 from vidinterp._methods.method import Method
 from vidinterp._methods.table import METHODS, choose
-from vidinterp._options import DEFAULT_SIZE, DEFAULTS, DEINTERLACE_MODES, LEVELS_MODES, parse_options
+from vidinterp._options import (
+    DEFAULT_SIZE,
+    DEFAULTS,
+    DEINTERLACE_MODES,
+    LEVELS_MODES,
+    MEND_SOUND_MODES,
+    TRACKS_MODES,
+    parse_options,
+)
 from vidinterp._values import MAX_SHARPNESS
 
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
@@ -57,6 +65,21 @@ SHARED = {
     "title": _option(str | None, "Of a DVD; batch also takes all.  [default: the longest]", metavar="N"),
     "program": _option(int | None, "Of a broadcast with several.  [default: the first with video]", metavar="N"),
     "subtitles": _option(str, "Take the subtitle files beside the video, none, or this one.", metavar="auto|off|FILE"),
+    "burn_subtitles": _option(
+        str | None, "Draw the subtitles of this language, such as en, into the picture.", metavar="LANGUAGE"
+    ),
+    "mend_sound": _option(
+        str,
+        "auto fills a dead channel, takes out mains hum and brings up very quiet sound.",
+        metavar="|".join(MEND_SOUND_MODES),
+    ),
+    "tracks": _option(
+        str,
+        "compatible makes MP4 with AAC sound; archive makes MKV with the original sound and every track.",
+        metavar="|".join(TRACKS_MODES),
+    ),
+    "date": _option(str | None, "When it was filmed; a year or a month will do.", metavar="YYYY-MM-DD"),
+    "title_tag": _option(str | None, "The title that players show.", metavar="TEXT"),
     "codec": _option(
         str | None, "h264 (the default), hevc, av1, vp9, prores, ffv1, or an FFmpeg encoder.", metavar="NAME"
     ),
