@@ -1,4 +1,4 @@
-"""Small discs, tapes, broadcasts and cadences with known right results.
+"""Small discs, tapes, broadcasts, captures and cadences with known right results.
 
 VIDINTERP_CASES names their folder, and VIDINTERP_CASE_CHECKER the script that runs and checks one.
 """
@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 FOLDER, CHECKER = (os.environ.get(f"VIDINTERP_{name}") for name in ("CASES", "CASE_CHECKER"))
-KINDS = ["fields", "discs", "tapes", "broadcast"]
+KINDS = ["fields", "discs", "tapes", "broadcast", "captures", "details"]
 
 
 @pytest.mark.skipif(not (FOLDER and CHECKER), reason="VIDINTERP_CASES and VIDINTERP_CASE_CHECKER are not set")

@@ -63,7 +63,10 @@ FORMS = {
 def test_the_longest_title_comes_out_as_it_plays_beside_the_disc(convert, disc, tmp_path, form):
     report = convert(FORMS[form](disc), None, size="90p", strict=True)
     played = clips.play(report.output)
-    assert (report.output, report.warnings, played.size) == (tmp_path / "Holiday.90p.mkv", [], (160, 90))
+    assert (report.output, played.size) == (tmp_path / "Holiday.90p.mkv", (160, 90))
+    assert [each.partition(";")[0] for each in report.warnings] == [
+        "only title 2 is converted, not title 1 (0:00:02.0)"
+    ]
     assert played.numbers == FILM and played.beeps() == pytest.approx([0.5, 1.5, 2.5], abs=0.06)
     assert described(report.output) == ([("audio", "fre"), ("audio", "jpn"), ("subtitle", "fre")], [0, 1, 2])
     assert played.beeps(1) == pytest.approx([2.5], abs=0.06) and played.lines[0][0] == pytest.approx(2.2, abs=0.06)
@@ -73,7 +76,7 @@ def test_another_title_has_its_own_order_shape_and_language(convert, disc):
     report = convert(disc, None, size="90p", title=1)
     played = clips.play(report.output)
     assert (report.output.name, played.size, played.numbers) == ("Holiday.title01.90p.mp4", (120, 90), SHORT)
-    assert described(report.output)[0][0] == ("audio", "ger")
+    assert described(report.output)[0][0] == ("audio", "deu")
 
 
 def test_streams_that_begin_late_in_a_title_too_long_to_see_whole(convert, tmp_path, monkeypatch):

@@ -1,1 +1,1 @@
-"""DVDs: their file systems, titles and tables."""
+"""DVDs and Video CDs: their file systems, titles, tables and clocks."""

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 from dataclasses import replace
 from itertools import accumulate, pairwise
 from pathlib import Path
 
-from vidinterp._media.discs.ifo import LARGEST, BadIfo, TitleSet
+from vidinterp._media.discs.backups import soundest
+from vidinterp._media.discs.files import DiscFiles
+from vidinterp._media.discs.ifo import TitleSet
+from vidinterp._media.opening.extents import Extent
 from vidinterp._media.opening.input import Notes
 
 TITLE_PART = re.compile(r"(VTS_\d\d)_([0-9])\.VOB", re.IGNORECASE)
@@ -18,15 +20,20 @@ def notes_beside(paths: tuple[Path, ...]) -> Notes:
     """Empty where there is no readable IFO or BUP."""
     if not (part := TITLE_PART.fullmatch(paths[0].name)):
         return Notes()
-    for suffix in ("IFO", "BUP"):
-        with contextlib.suppress(StopIteration, OSError, BadIfo):
-            wanted = f"{part[1]}_0.{suffix}".upper()
-            with next(each for each in paths[0].parent.iterdir() if each.name.upper() == wanted).open("rb") as file:
-                tables = TitleSet(file.read(LARGEST))
-            is_whole = paths == title_parts(paths[0]) and part[2] != "0"  # chapters are counted from the start
-            notes = replace(tables.notes(tables.chain(1)), spare_subtitles=frozenset())
-            return replace(notes, chapters=_chapters(tables)) if is_whole else notes
-    return Notes()
+    stem, folder = f"{part[1]}_0".upper(), paths[0].parent
+    try:
+        tables = {each.name.upper(): [Extent.whole(each)] for each in folder.iterdir() if each.stem.upper() == stem}
+        is_whole = paths == title_parts(paths[0]) and part[2] != "0"  # chapters are counted from the start
+    except OSError:
+        return Notes()
+
+    def parse(data: bytes) -> tuple[Notes, int]:
+        title_set = TitleSet(data)
+        notes = replace(title_set.notes(title_set.chain(1)), spare_subtitles=frozenset())
+        return replace(notes, chapters=_chapters(title_set) if is_whole else ()), title_set.flaws
+
+    found = soundest(DiscFiles(folder, tables), stem, parse, lambda each: each[1])
+    return found[0] if found else Notes()
 
 
 def _chapters(tables: TitleSet) -> tuple[tuple[int, int], ...]:

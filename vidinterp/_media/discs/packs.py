@@ -6,40 +6,20 @@ import struct
 from collections.abc import Collection, Iterator, Sequence
 
 from vidinterp._errors import VidinterpError
-from vidinterp._media.discs.files import SECTOR
-from vidinterp._media.discs.ifo import Cell
-from vidinterp._media.opening.extents import Extent, ExtentReader
+from vidinterp._media.opening.extents import Extent
+from vidinterp._media.opening.sectors import PACK, PRIVATE, SECTOR, SectorReader
 from vidinterp._media.opening.source import FIRST_SUBTITLE_ID
 
-PACK, PRIVATE, NAVIGATION = b"\0\0\1\xba", 0xBD, b"\0\0\1\xbf"
 SUBTITLE_IDS = range(FIRST_SUBTITLE_ID, FIRST_SUBTITLE_ID + 32)
-SEARCH_INFORMATION = 0x407  # where a navigation pack says which cell it is in
-INTERLEAVED = 1 << 14
 SAMPLES, SAMPLE_SECTORS = 24, 512  # a title smaller than all the samples is seen whole
 EARLY_SECTORS, EARLY_STEPS = 256, 4  # the demuxer looks at least so far by itself; a step of the clock is 0.36 s
 PRIMER_PACKS = 6  # of a sound stream, from which the demuxer learns its format
 
 
-def sectors_of(cell: Cell, vobs: ExtentReader) -> Iterator[tuple[int, int]]:
-    """Runs, as first sector and count. An interleaved cell shares its range with other angles or versions."""
-    sector = cell.first
-    while cell.is_interleaved and sector <= cell.last:
-        pack = vobs.read_at(sector * SECTOR, SECTOR)
-        if len(pack) < SECTOR or pack[0x400:0x404] != NAVIGATION:
-            break
-        rest, vob, number, flags, rest_of_unit = struct.unpack_from(">8xI12xHxB4xHI", pack, SEARCH_INFORMATION)
-        count = min(1 + max(rest, rest_of_unit if flags & INTERLEAVED else 0), cell.last + 1 - sector)
-        if (vob, number) == cell.identity:
-            yield sector, count
-        sector += count
-    if sector <= cell.last:
-        yield sector, cell.last + 1 - sector
-
-
 def _sampled_packs(extents: Sequence[Extent]) -> Iterator[tuple[int, bytes, int]]:
     """Each with its sector, and where in it its packet begins."""
     total = sum(each.size for each in extents) // SECTOR
-    with ExtentReader(extents) as file:
+    with SectorReader(extents) as file:
         for first in range(0, total, max(SAMPLE_SECTORS, total // SAMPLES)):
             data = file.read_at(first * SECTOR, SAMPLE_SECTORS * SECTOR)
             for index in range(len(data) // SECTOR):
@@ -50,11 +30,11 @@ def _sampled_packs(extents: Sequence[Extent]) -> Iterator[tuple[int, bytes, int]
                     yield first + index, pack, start
 
 
-def refuse_encrypted(extents: Sequence[Extent], name: str) -> None:
+def refuse_encrypted(extents: Sequence[Extent], name: str, scheme: str = "CSS") -> None:
     """A stray pack may be damaged. On an encrypted disc, many say that they are scrambled."""
     scrambled = [bool(pack[start + 6] & 0x30) for _, pack, start in _sampled_packs(extents)]
     if sum(scrambled) > max(1, len(scrambled) // 50):
-        raise VidinterpError(f"{name} is encrypted (CSS), and vidinterp decrypts nothing; give an unencrypted copy")
+        raise VidinterpError(f"{name} is encrypted ({scheme}), and nothing is decrypted; give an unencrypted copy")
 
 
 def primer_for(extents: Sequence[Extent], subtitles: Collection[int]) -> bytes:

@@ -34,12 +34,15 @@ def part_of(extents: Sequence[Extent], start: int, size: int) -> list[Extent]:
 
 
 class ExtentReader(io.RawIOBase):
+    """A seekable file. A subclass may override `read_at` to mend what is stored."""
+
     def __init__(self, extents: Sequence[Extent], prefix: bytes = b"") -> None:
         self._files: dict[Path, io.FileIO] = {}
         for path in {extent.path for extent in extents}:
             self._files[path] = path.open("rb", buffering=0)
         self._extents, self._prefix, self._position = extents, prefix, 0
         self._starts = list(itertools.accumulate((extent.size for extent in extents), initial=len(prefix)))
+        self.size = self._starts[-1]
 
     def readable(self) -> bool:
         return True
@@ -48,32 +51,33 @@ class ExtentReader(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._position = max(0, offset + (0, self._position, self._starts[-1])[whence])
+        self._position = max(0, offset + (0, self._position, self.size)[whence])
         return self._position
 
     def readinto(self, buffer: Any) -> int:
         if is_cancelled():  # FFmpeg calls this, and would answer an exception by trying again
             return 0
-        index = bisect.bisect_right(self._starts, self._position) - 1
-        if index == len(self._extents):
-            return 0
-        view = memoryview(buffer)[: self._starts[index + 1] - self._position]
-        if index < 0:
-            view[:] = self._prefix[self._position :][: (count := len(view))]
-        else:
-            path, start, _ = self._extents[index]
-            self._files[path].seek(start + self._position - self._starts[index])
-            count = self._files[path].readinto(view)
-        self._position += count
-        return count
+        data = self.read_at(self._position, len(buffer))
+        memoryview(buffer)[: len(data)] = data
+        self._position += len(data)
+        return len(data)
 
     def read_at(self, start: int, size: int) -> bytes:
         """Fewer bytes only at the end."""
-        self.seek(start)
-        data = b""
-        while len(data) < size and (more := self.read(size - len(data))):
-            data += more
-        return data
+        end, pieces = min(start + size, self.size), []
+        while start < end and (piece := self._piece_at(start, end - start)):
+            pieces.append(piece)
+            start += len(piece)
+        return b"".join(pieces)
+
+    def _piece_at(self, start: int, most: int) -> bytes:
+        index = bisect.bisect_right(self._starts, start) - 1
+        if index < 0:
+            return self._prefix[start : start + most]
+        extent = self._extents[index]
+        file = self._files[extent.path]
+        file.seek(extent.start + start - self._starts[index])
+        return file.read(min(most, self._starts[index + 1] - start))
 
     def close(self) -> None:
         for file in self._files.values():

@@ -20,8 +20,32 @@ class Notes:
     palette: tuple[str, ...] = ()  # of the subtitles; RGB in hexadecimal
     sound_languages: dict[int, str] = field(default_factory=dict)  # by the disc's number for the stream
     subtitle_languages: dict[int, str] = field(default_factory=dict)
+    sound_dispositions: dict[int, int] = field(default_factory=dict)  # FFmpeg's bits, such as commentary and forced
+    subtitle_dispositions: dict[int, int] = field(default_factory=dict)
     spare_subtitles: frozenset[int] = frozenset()  # the same again, for screens of another shape
     chapters: tuple[tuple[int, int], ...] = ()  # start and end, in ticks from the first picture
+
+
+Span = tuple[int, int]  # start and end, in ticks
+
+
+class DiscClock(NamedTuple):
+    """One clock for all the cells of a DVD's title. It begins as the first cell's own does."""
+
+    offsets: tuple[tuple[int, int], ...]  # from each of these sectors of the title on, the ticks to add
+    start: int
+    end: int
+    readable_end: int  # sooner than `end` if the last sectors are lost
+    pauses: tuple[Span, ...]  # where a player is told to wait
+    has_stills: bool  # pauses, or slides with sound
+    chapters: tuple[Span, ...]
+
+
+class RawSectors(NamedTuple):
+    """A CD image keeps each sector's address and checksum around its data."""
+
+    size: int
+    header: int
 
 
 class Title(NamedTuple):
@@ -31,6 +55,24 @@ class Title(NamedTuple):
     length: int  # in ticks; 0 if unknown
     extents: tuple[Extent, ...]
     primer: bytes  # packs that make the demuxer know, from the start, the streams that begin later
+    clock: DiscClock | None = None  # None where no navigation packs give one
+    raw_sectors: RawSectors | None = None
+
+
+class FrameRepair(NamedTuple):
+    """A DV frame that is to take the flags of a sound one. Positions are in the bytes that the demuxer reads."""
+
+    position: int
+    model: int
+    is_muted: bool  # its sound is lost
+
+
+class DvRepairs(NamedTuple):
+    extents: tuple[Extent, ...]  # of raw DV, whole frames of one standard
+    frame_size: int
+    frames: tuple[FrameRepair, ...]
+    losses: tuple[int, ...]  # the positions of frames at which picture or sound is lost
+    other_standard: tuple[tuple[int, int], ...]  # recordings that are left out: a position, and their ticks
 
 
 class Straggler(NamedTuple):
@@ -58,6 +100,8 @@ class Input:
     moves: dict[int, int] = field(default_factory=dict)  # by id: streams that continue another, and that one
     # By the id and position that they precede.
     stragglers: dict[tuple[int, int], list[Straggler]] = field(default_factory=dict)
+    dv_repairs: DvRepairs | None = None
+    wants_other_standard: bool = False  # of raw DV that has both PAL and NTSC, the one with fewer frames
     index: Index = field(default_factory=Index, repr=False)  # as far as the first pass has come
 
     @classmethod
@@ -71,14 +115,29 @@ class Input:
 
     @property
     def extents(self) -> tuple[Extent, ...]:
-        return self.title.extents if self.title else tuple(map(Extent.whole, self.paths))
+        if made_of := self.title or self.dv_repairs:
+            return made_of.extents
+        return tuple(map(Extent.whole, self.paths))
 
     @property
     def size(self) -> int:
         return sum(extent.size for extent in self.extents)
 
+    @property
+    def disc_clock(self) -> DiscClock | None:
+        return self.title.clock if self.title else None
+
+    def chapters(self, first_picture: int) -> tuple[Span, ...]:
+        """A disc's, on the input's clock."""
+        if self.disc_clock:
+            return self.disc_clock.chapters
+        return tuple((first_picture + start, first_picture + end) for start, end in self.notes.chapters)
+
     def absolute(self) -> Input:
-        title = self.title and self.title._replace(
-            extents=tuple(each._replace(path=each.path.absolute()) for each in self.title.extents)
+        extents = tuple(each._replace(path=each.path.absolute()) for each in self.extents)
+        return replace(
+            self,
+            paths=tuple(path.absolute() for path in self.paths),
+            title=self.title and self.title._replace(extents=extents),
+            dv_repairs=self.dv_repairs and self.dv_repairs._replace(extents=extents),
         )
-        return replace(self, paths=tuple(path.absolute() for path in self.paths), title=title)

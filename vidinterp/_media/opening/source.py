@@ -27,6 +27,7 @@ from vidinterp._media.opening.choice import (
     streams_of,
     with_pictures,
 )
+from vidinterp._media.opening.dv_reader import RepairedDv
 from vidinterp._media.opening.extents import ExtentReader
 from vidinterp._media.opening.index import Place
 from vidinterp._media.opening.input import Input
@@ -35,6 +36,7 @@ from vidinterp._media.opening.moves import Joiner
 from vidinterp._media.opening.quirks import WITHOUT_INDEX, decoder_options, deep_probe, has_ruined_index, quirks_of
 from vidinterp._media.opening.stamps import with_dv_sound_at_its_frames, with_video_pts
 from vidinterp._media.opening.swaps import with_swaps_undone
+from vidinterp._media.opening.title_readers import title_reader
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import SECOND
 from vidinterp._picture.geometry import refuse_oversize
@@ -82,7 +84,7 @@ class Source:
         self._is_at_start, self._is_quick, self._in_use = True, False, False
         self._failed_reads = 0
         if self.may_jump:  # `with_video_pts` takes its place
-            container.flags &= ~ContainerFlags.gen_pts.value
+            container.flags &= ~ContainerFlags.gen_pts.value  # type: ignore[operator, unused-ignore]
         try:
             self._choose_streams()
         except BaseException:
@@ -303,8 +305,11 @@ class Source:
     def close(self) -> None:
         if not self._in_use:
             self._unread = None
-            for opened in filter(None, (self._reopened, self.container, self._file)):
-                opened.close()
+            if self._reopened:
+                self._reopened.close()
+            self.container.close()
+            if self._file:
+                self._file.close()
 
     def __enter__(self) -> Self:
         return self
@@ -316,13 +321,13 @@ class Source:
 def _file_for(given: Input, *, cancellable: bool) -> tuple[io.RawIOBase | None, str | None]:
     """What to read from, unless FFmpeg can open the file itself, and the demuxer if that is known."""
     if given.title:
-        return ExtentReader(given.extents, given.title.primer), "mpeg"
+        return title_reader(given.title), "mpeg"
     paths = given.paths
     if not paths or paths[0].is_fifo():
         return PipeReader(paths[0] if paths else None), None
-    if len(paths) == 1 and not (cancellable and paths[0].is_file()):
+    if len(paths) == 1 and not given.dv_repairs and not (cancellable and paths[0].is_file()):
         return None, None
-    reader = ExtentReader(given.extents)
+    reader = RepairedDv(given.dv_repairs) if given.dv_repairs else ExtentReader(given.extents)
     reader.name = str(paths[0])  # type: ignore[attr-defined]  # FFmpeg takes a hint from the suffix
     return reader, None
 

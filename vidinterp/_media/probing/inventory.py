@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import av
 
+from vidinterp._media.dv.repairs import dv_repairs
 from vidinterp._media.opening.camcorders import NARROW, WIDE, dv_rate, dv_shape, is_dv_sound
 from vidinterp._media.opening.choice import declared_size
 from vidinterp._media.opening.index import Index
@@ -75,7 +76,9 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
             count = _Count.of_pipe(source)
             source.input = replace(source.input, index=count.index)
             return source, count.inventory
-        count = _Count.of_file(source)
+        is_dv = source.video.codec_context.name == "dvvideo"
+        repairs = dv_repairs(source.input, is_raw=source.format == "dv") if is_dv else None
+        count = counted_again(dv_repairs=repairs) if repairs else _Count.of_file(source)
         if _has_late_streams(source, count.inventory):
             count = counted_again(has_late_streams=True)
         if continuations := _continuations(source):

@@ -17,8 +17,10 @@ from vidinterp._media.picture import Picture
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.clock import even_out_film, repair_times
 from vidinterp._media.reading.decode import decode
+from vidinterp._media.reading.follow import followed
 from vidinterp._media.reading.holes import HoleFinder
 from vidinterp._media.reading.neighbours import with_neighbours
+from vidinterp._media.reading.playback import hold_last_picture
 from vidinterp._media.reading.timeline import Timeline
 from vidinterp._media.repairs.stages import repaired
 from vidinterp._media.ticks import MILLISECOND, SECOND, from_ticks
@@ -80,7 +82,7 @@ def read_pictures(
     source: Source, reading: Reading, log: ReadLog, on_track: OnTrack | None = None, *, seek_to: int = 0
 ) -> Iterator[Picture]:
     """Decoded pictures, timed and labelled, with their fields as stored."""
-    pictures = _timed(decoded(source, reading, log, on_track, seek_to=seek_to), reading, log)
+    pictures = _timed(decoded(source, reading, log, on_track, seek_to=seek_to), source, reading, log)
     # Where the packets were cut off, the decoder's last frames have gaps between them.
     return (each for each in pictures if reading.end is None or each.time < reading.end + RUN_UP // 2)
 
@@ -132,7 +134,7 @@ def _on_output_time(
     holes = HoleFinder(video, reading.period, log) if source.quirks.may_have_holes else None
     reached = 0  # on the file's own clock
     now = max(0, begin or 0)  # a stream with no timestamps stays here, and so is read whole
-    for timed, to_file_time in timeline:
+    for timed, to_file_time in followed(timeline, source, reading.origin, log, is_cut=begin is not None):
         packet, stamp = timed.packet, timed.dts if timed.pts is None else timed.pts
         end = now
         if to_file_time is None:
@@ -157,8 +159,10 @@ def _on_output_time(
         log.ended_early(reached, declared)
 
 
-def _timed(pictures: Iterable[Picture], reading: Reading, log: ReadLog) -> Iterator[Picture]:
+def _timed(pictures: Iterable[Picture], source: Source, reading: Reading, log: ReadLog) -> Iterator[Picture]:
     pictures = repair_times(pictures, reading.period, -reading.skipped)
+    if clock := source.input.disc_clock:
+        pictures = hold_last_picture(pictures, clock.readable_end - reading.origin)
     if reading.fields.mode != "off":
         pictures = even_out_film(pictures)
     return label(pictures, reading.fields, reading.period, log)

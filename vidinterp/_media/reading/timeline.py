@@ -47,7 +47,9 @@ class Timeline:
             if not is_cover(stream) and (base := fraction(stream.time_base))
         }
         self.continuous = {source.video.index, *(stream.index for stream in source.sounds)}
-        self.splicer = Splicer(self.continuous, may_jump=source.may_jump)
+        self.splicer = Splicer(
+            self.continuous, may_jump=source.may_jump, keeps_gaps=source.input.disc_clock is not None
+        )
         self._packets: Iterator[Timed] | None = None
 
     def __iter__(self) -> Iterator[tuple[Timed, int | None]]:

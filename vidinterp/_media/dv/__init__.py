@@ -1,0 +1,1 @@
+"""Damaged DV: finding its frames again, and giving the demuxer clean ones."""

@@ -1,0 +1,56 @@
+"""The sectors of a title, as a file for the demuxer."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+
+import numpy as np
+
+from vidinterp._media.opening.extents import ExtentReader
+from vidinterp._media.opening.input import DiscClock, RawSectors, Title
+from vidinterp._media.opening.sectors import SECTOR, SectorReader, read_timestamp, timestamp_places, write_timestamp
+
+FORM_2_DATA = 2324  # bytes in a Video CD's sector
+
+
+def title_reader(title: Title) -> ExtentReader:
+    if title.raw_sectors:
+        return _VideoCdTrack(title, title.raw_sectors)
+    return _OnOneClock(title, title.clock) if title.clock else SectorReader(title.extents, title.primer)
+
+
+def offset_at(clock: DiscClock, sector: int) -> int:
+    """What is added to the timestamps in that sector of the title."""
+    index = bisect_right(clock.offsets, sector, key=lambda each: each[0]) - 1
+    return clock.offsets[index][1] if index >= 0 else 0
+
+
+class _OnOneClock(SectorReader):
+    """The timestamps are moved before the demuxer sees them, so a seek to any byte gives the right times."""
+
+    def __init__(self, title: Title, clock: DiscClock) -> None:
+        super().__init__(title.extents, title.primer)
+        self._clock, self._primer_sectors = clock, len(title.primer) // SECTOR
+
+    def read_at(self, start: int, size: int) -> bytes:
+        first, skipped = divmod(start, SECTOR)
+        count = -(-(skipped + size) // SECTOR)
+        data = bytearray(super().read_at(first * SECTOR, count * SECTOR))
+        for index in range(count):
+            for place in timestamp_places(data, index * SECTOR):
+                if offset := offset_at(self._clock, first + index - self._primer_sectors):
+                    write_timestamp(data, place, read_timestamp(data, place) + offset)
+        return bytes(data[skipped : skipped + size])
+
+
+class _VideoCdTrack(ExtentReader):
+    """Each sector's address and checksum are blanked, since they can look like start codes."""
+
+    def __init__(self, title: Title, layout: RawSectors) -> None:
+        super().__init__(title.extents)
+        self._layout = layout
+
+    def read_at(self, start: int, size: int) -> bytes:
+        data = np.frombuffer(super().read_at(start, size), np.uint8)
+        places = np.arange(start, start + len(data)) % self._layout.size - self._layout.header
+        return np.where((places >= 0) & (places < FORM_2_DATA), data, np.uint8(0xFF)).tobytes()
