@@ -16,9 +16,11 @@ from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.source import Source
 from vidinterp._media.probing import indexing, takes
 from vidinterp._media.probing.indexing import indexed
+from vidinterp._media.probing.inventory import open_with_inventory
 from vidinterp._media.probing.survey import survey
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import read_frames, spliced
+from vidinterp._media.reading.timeline import Timeline
 from vidinterp._media.ticks import SECOND
 from vidinterp._options import parse_options
 from vidinterp._planning.job import prepare
@@ -57,6 +59,22 @@ def packets_of(given, reading):
         return [(each.stream_index, each.pts, each.dts, bytes(each)) for each in packets]
 
 
+def wrong_seeks(path):
+    """The times of the key frames from which the packets are not those of one pass."""
+
+    def listed(timeline):
+        return [(*timed[:4], shift, timed.packet.size) for timed, shift in timeline]
+
+    source, _ = open_with_inventory(Input.of(path))
+    with source:
+        source.input = indexed(source.input)
+        whole, wrong = listed(Timeline(source)), []
+        for key in source.input.index.key_frames:
+            if (timeline := Timeline(source)).seek(key.time) and (rest := listed(timeline)) != whole[-len(rest) :]:
+                wrong.append(key.time / SECOND)
+    return wrong
+
+
 @pytest.fixture
 def demuxed(monkeypatch):
     """Grows by one for each packet that any source reads."""
@@ -83,9 +101,11 @@ def test_a_cut_gets_the_same_packets_without_reading_what_comes_before(tmp_path,
     demuxed.clear()
     assert packets_of(pickle.loads(pickle.dumps(plan.input)), plan.reading) == from_the_start
     assert len(demuxed) < 0.65 * read_whole
-    assert first_number(plan) == pytest.approx(
-        17 * 25, abs=4
-    )  # sound lengthens each part
+    assert first_number(plan) == pytest.approx(17 * 25, abs=4)  # sound lengthens each part
+
+
+def test_every_key_frame_leads_on_across_restarts(tmp_path):
+    assert wrong_seeks(joined(tmp_path / "in.vob", 4, 3, "mp2")) == []
 
 
 def test_a_wrong_index_costs_only_time(tmp_path):

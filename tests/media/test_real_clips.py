@@ -10,8 +10,11 @@ from pathlib import Path
 
 import pytest
 
+from tests.media.test_index import wrong_seeks
 from tests.support import clips
 from tests.support.segmenting import in_segments
+from vidinterp._media.probing import indexing
+from vidinterp._media.ticks import SECOND
 
 FOLDER, CHECKER = (os.environ.get(f"VIDINTERP_{name}") for name in ("CLIPS", "CHECKER"))
 PATHS = sorted(Path(FOLDER).iterdir()) if FOLDER else []
@@ -78,6 +81,11 @@ def test_default_options_are_enough(convert, checker, tmp_path, path):
     assert checker.faults(checker.look(str(path)), checker.look(str(report.output))) == []
     if path.name in FRAMES:
         assert report.frames == FRAMES[path.name]
+
+
+def test_seeking_by_the_index_gives_the_packets_of_one_pass(monkeypatch, path):
+    monkeypatch.setattr(indexing, "LEAST_SPACING", SECOND // 4)
+    assert wrong_seeks(path) == []
 
 
 def test_segments_give_the_frames_of_one_pass(convert, workers, tmp_path, path):
