@@ -96,6 +96,7 @@ class Input:
     continuations: frozenset[int] = frozenset()  # programmes that continue the chosen one
     notes: Notes = field(default_factory=Notes)
     sidecars: tuple[Path, ...] = ()  # subtitle files
+    part_lengths: tuple[int, ...] = ()  # in ticks, if each part is a whole container; else their bytes are joined
     has_late_streams: bool = False  # found only by reading it all
     moves: dict[int, int] = field(default_factory=dict)  # by id: streams that continue another, and that one
     # By the id and position that they precede.

@@ -33,6 +33,7 @@ from vidinterp._media.opening.index import Place
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.listing import Programme, programmes_in, unknown_streams
 from vidinterp._media.opening.moves import Joiner
+from vidinterp._media.opening.parts import ANY_NAME, CONCAT, concat_script
 from vidinterp._media.opening.quirks import WITHOUT_INDEX, decoder_options, deep_probe, has_ruined_index, quirks_of
 from vidinterp._media.opening.stamps import with_dv_sound_at_its_frames, with_video_pts
 from vidinterp._media.opening.swaps import with_swaps_undone
@@ -70,7 +71,7 @@ class Source:
     """`streams` are those of the chosen programme, and only their packets are delivered."""
 
     def __init__(
-        self, container: InputContainer, name: str, given: Input | None = None, file: io.RawIOBase | None = None
+        self, container: InputContainer, name: str, given: Input | None = None, file: io.IOBase | None = None
     ) -> None:
         """It takes over the container, and the `file` from which that reads."""
         self.container, self.name, self.input, self._file = container, name, given or Input(), file
@@ -118,6 +119,8 @@ class Source:
     @classmethod
     def _open(cls, given: Input, options: dict[str, str], *, cancellable: bool = False) -> Self:
         file, demuxer = _file_for(given, cancellable=cancellable)
+        if demuxer == CONCAT:
+            options = options | ANY_NAME
         try:
             target = file or file_url(given.paths[0])
             container = open_container(target, format=demuxer, container_options=LOCAL_ONLY | options)
@@ -318,11 +321,13 @@ class Source:
         self.close()
 
 
-def _file_for(given: Input, *, cancellable: bool) -> tuple[io.RawIOBase | None, str | None]:
+def _file_for(given: Input, *, cancellable: bool) -> tuple[io.IOBase | None, str | None]:
     """What to read from, unless FFmpeg can open the file itself, and the demuxer if that is known."""
     if given.title:
         return title_reader(given.title), "mpeg"
     paths = given.paths
+    if given.part_lengths:
+        return concat_script(paths, given.part_lengths), CONCAT
     if not paths or paths[0].is_fifo():
         return PipeReader(paths[0] if paths else None), None
     if len(paths) == 1 and not given.dv_repairs and not (cancellable and paths[0].is_file()):

@@ -76,7 +76,7 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
             count = _Count.of_pipe(source)
             source.input = replace(source.input, index=count.index)
             return source, count.inventory
-        is_dv = source.video.codec_context.name == "dvvideo"
+        is_dv = source.video.codec_context.name == "dvvideo" and not given.part_lengths
         repairs = dv_repairs(source.input, is_raw=source.format == "dv") if is_dv else None
         count = counted_again(dv_repairs=repairs) if repairs else _Count.of_file(source)
         if _has_late_streams(source, count.inventory):
