@@ -12,14 +12,23 @@ from __future__ import annotations
 
 import contextlib
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Literal
 
 from vidinterp._errors import Cancelled
 
 PhaseName = Literal[
-    "planning", "indexing", "analysing", "connecting", "hashing", "checking", "compiling", "converting", "joining"
+    "planning",
+    "indexing",
+    "analysing",
+    "connecting",
+    "hashing",
+    "checking",
+    "compiling",
+    "converting",
+    "joining",
+    "finishing",
 ]
 
 
@@ -41,18 +50,33 @@ class Phase:
 class Monitor:
     """Whether some work has been cancelled, and which phases it is in. Cancelling its parent cancels it too."""
 
-    def __init__(self, parent: Monitor | None = None) -> None:
+    def __init__(self, parent: Monitor | None = None, on_phase: Callable[[], object] | None = None) -> None:
+        """`on_phase` is called as each phase begins. Without it, the phases count as the parent's."""
         self._parent = parent
         self._cancelled = False
-        self.phases: list[Phase] = parent.phases if parent else []  # the innermost is last
+        self._on_cancel: list[Callable[[], object]] = []
+        self.phases: list[Phase] = []  # the innermost is last
+        self.on_phase: Callable[[], object] = on_phase or (lambda: None)
+        if parent and not on_phase:
+            self.phases, self.on_phase = parent.phases, parent.on_phase
 
     @property
     def cancelled(self) -> bool:
         return self._cancelled or (self._parent is not None and self._parent.cancelled)
 
     def cancel(self) -> None:
-        """It takes no lock, so a signal handler may call it."""
         self._cancelled = True
+        for unblock in list(self._on_cancel):
+            unblock()
+
+    @contextlib.contextmanager
+    def on_cancel(self, unblock: Callable[[], object]) -> Iterator[None]:
+        self._on_cancel.append(unblock)
+        try:
+            with self._parent.on_cancel(unblock) if self._parent else contextlib.nullcontext():
+                yield
+        finally:
+            self._on_cancel.remove(unblock)
 
 
 _monitor: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
@@ -85,12 +109,22 @@ def checkpoint() -> None:
 
 
 @contextlib.contextmanager
+def on_cancel(unblock: Callable[[], object]) -> Iterator[None]:
+    """For a wait that cannot call `checkpoint`: within this, the thread that cancels also calls `unblock`."""
+    with (_monitor.get() or Monitor()).on_cancel(unblock):
+        checkpoint()
+        yield
+
+
+@contextlib.contextmanager
 def phase(name: PhaseName) -> Iterator[Phase]:
     """Phases may nest. Users are shown the one that began last."""
     checkpoint()
     monitor, begun = _monitor.get() or Monitor(), Phase(name)
     monitor.phases.append(begun)
     try:
+        monitor.on_phase()
+        checkpoint()
         yield begun
     finally:
         monitor.phases.remove(begun)

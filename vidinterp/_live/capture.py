@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
 import time
 from collections import deque
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 import av
 
 from vidinterp._errors import VidinterpError
+from vidinterp._interruptible import DEVICE_WAIT, Task
 from vidinterp._live.devices import PATIENCE, Request, silence
 from vidinterp._media.fields.judge import label
 from vidinterp._media.fields.undo import undo_fields
@@ -20,6 +22,7 @@ from vidinterp._media.reading.decode import decode
 from vidinterp._media.reading.neighbours import with_neighbours
 from vidinterp._media.reading.reader import Reading, read_frames
 from vidinterp._media.ticks import SECOND
+from vidinterp._progress import checkpoint
 
 POLL = 0.05
 REAL_WAIT, LONGEST_BACKLOG = 0.003, 0.5  # seconds
@@ -31,9 +34,8 @@ class Captured(NamedTuple):
     at: float  # on the monotonic clock
 
 
-class Capture(threading.Thread):
+class Capture:
     def __init__(self, source: Source, reading: Reading, request: Request) -> None:
-        super().__init__(name="vidinterp-capture", daemon=True)
         self._source, self._reading, self._is_camera = source, reading, request.is_camera
         # These would deliver as fast as they are read.
         self._is_paced = request.is_file or bool(source.container.duration) or source.format in ("lavfi", "hls")
@@ -44,7 +46,7 @@ class Capture(threading.Thread):
         self.frames_ahead = 0  # that the method in use needs
         self.failure: BaseException | None = None
 
-    def run(self) -> None:
+    def _run(self) -> None:
         try:
             with self._source.reading():
                 for captured in self._at_their_pace() if self._is_paced else self._as_they_come():
@@ -61,17 +63,23 @@ class Capture(threading.Thread):
         finally:
             self._ended = True
 
-    def begin(self) -> None:
+    @contextlib.contextmanager
+    def running(self) -> Iterator[None]:
         """Start, and pass over what a live source piled up before anyone was watching."""
         self._arrived = time.monotonic()
-        self.start()
-        if not self._is_paced:
-            self._caught_up.wait(LONGEST_BACKLOG)
+        with Task("capture", self._run, patience=DEVICE_WAIT):
+            try:
+                if not self._is_paced:
+                    self._caught_up.wait(LONGEST_BACKLOG)
+                yield
+            finally:
+                self.stopping = True
 
     def newest(self) -> Captured | None:
         """Wait for a picture not yet taken. None at the end, whatever brought it."""
         with self._changed:
             while not self.stopping:
+                checkpoint()
                 ended = self._ended
                 if self._newest:
                     return self._newest.pop()

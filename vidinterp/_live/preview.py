@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from vidinterp._interruptible import interruptibly
+from vidinterp._interruptible import interruptibly, within
 from vidinterp._live.capture import POLL, Capture, Captured
 from vidinterp._live.devices import PATIENCE, Request, open_source, silence
 from vidinterp._live.outlets import Outlet, import_virtual_camera, recording, virtual_camera
@@ -32,6 +32,7 @@ from vidinterp._planning.encoder_plan import choose_codec
 from vidinterp._planning.inputs import Located, locate
 from vidinterp._planning.picture_plan import FrameMapping
 from vidinterp._planning.plan import Examined, Plan, make_plan, survey_for
+from vidinterp._progress import checkpoint
 from vidinterp._workers.pool import Workers, default_workers, usable_cores
 
 if TYPE_CHECKING:
@@ -100,11 +101,10 @@ class Preview:
                 self._feed.open(plan.encoding.layout)
             self._capture, capture.frames_ahead = capture, options.method.after
             self._room.release(workers.count)
-            stack.callback(capture.join, 2 * POLL + plan.reading.period / SECOND)
-            stack.callback(self.stop)
             mappings = MappingCache(plan.picture)
-            capture.begin()
-            flow(lambda _: self._newest(capture, mappings), mappings, workers, self._deliver, lambda _: None, Stages())
+            stack.enter_context(capture.running())
+            newest = self._newest(capture, mappings)
+            flow(lambda _: newest, mappings, workers, self._deliver, lambda _: None, Stages(), in_runs=False)
             dropped = capture.dropped + (self._feed.missed if self._feed else 0)
             if screen and not capture.stopping:
                 screen.wait_until_shown()
@@ -129,7 +129,7 @@ class Preview:
         def opened() -> tuple[Source, Plan]:
             if self._request.is_file:
                 return interruptibly(planned)
-            return interruptibly(planned, 2 * PATIENCE, silence(self._request.source))
+            return within(2 * PATIENCE, planned, silence(self._request.source))
 
         # Trying the source first spares the user a compilation before being told that it is missing.
         early = opened() if self._request.is_file else None
@@ -156,6 +156,7 @@ class Preview:
         first, duration = None, self._options.duration
         while True:
             while not self._room.acquire(timeout=POLL):
+                checkpoint()
                 if capture.stopping:
                     return
             if (captured := capture.newest()) is None:

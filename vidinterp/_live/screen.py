@@ -30,7 +30,8 @@ class Screen:
         self._free, self._closing = threading.Semaphore(0), False
         self.on_event: Callable[[str, Any], None] = lambda *_: None
         self.failure: VidinterpError | None = None
-        threading.Thread(target=self._listen, name="vidinterp-window", daemon=True).start()
+        self._listener = threading.Thread(target=self._listen, name="vidinterp-window", daemon=True)
+        self._listener.start()
 
     def wait_until_ready(self) -> None:
         if not self._free.acquire(timeout=START_WAIT):
@@ -79,5 +80,7 @@ class Screen:
 
     def __exit__(self, *_: object) -> None:
         self._closing = True
+        self._child.kill()
+        self._listener.join()
         self._child.close()
         self._arena.close()

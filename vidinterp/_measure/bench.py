@@ -110,7 +110,7 @@ def in_the_pipeline(plan: Plan, methods: Sequence[Method], counts: Sequence[int]
 def _deliveries(
     plan: Plan, mappings: MappingCache, workers: Workers, encoder: VideoEncoder | None, seconds: float
 ) -> list[float]:
-    """When the run began, and when each frame was delivered."""
+    """When the run began, and when each frame was delivered. With no `seconds`, each worker gets one frame."""
     with pictures_of(plan) as pictures:
         moments = [time.perf_counter()]
 
@@ -125,5 +125,5 @@ def _deliveries(
                 encoder.encode(finished)
             moments.append(time.perf_counter())
 
-        flow(for_a_while, mappings, workers, deliver, lambda _: None, Stages())
+        flow(for_a_while, mappings, workers, deliver, lambda _: None, Stages(), in_runs=seconds > 0)
     return moments

@@ -10,7 +10,6 @@ from vidinterp._methods.method import Method, Window
 from vidinterp._picture.frame import FrameScaler
 from vidinterp._picture.layout import Layout
 from vidinterp._picture.scaling import Scaling, blank_window, trial
-from vidinterp._picture.window_memory import WindowMemory, window_bytes
 from vidinterp._planning.picture_plan import FrameMapping
 
 
@@ -27,11 +26,17 @@ class InProcess:
 class _Scaler:
     def __init__(self, source: Layout, scaling: Scaling) -> None:
         self._scale, self._output = FrameScaler(source, scaling), scaling.output
-        memory = aligned_zeros((window_bytes(source, scaling.method),), "uint8")
-        self._memory = WindowMemory(source, scaling.method, memory)
+        self._canvases = {
+            offset: source.canvases(aligned_zeros((source.canvas_bytes,), "uint8"))
+            for offset in range(-scaling.method.before, scaling.method.after + 1)
+        }
 
     def __call__(self, window: Window, out: Plane) -> None:
-        self._scale(self._memory.window(self._memory.fill(window)), self._output.packed(out))
+        for offset, frame in window.items():
+            for canvas, plane in zip(self._canvases[offset], frame.planes, strict=True):
+                canvas[:] = plane
+        copied = {offset: frame._replace(planes=self._canvases[offset]) for offset, frame in window.items()}
+        self._scale(copied, self._output.packed(out))
 
 
 def warm_up(method: Method, depth: int) -> None:

@@ -49,7 +49,16 @@ class Arena:
         self._end += block.size
         return block
 
-    def release(self, block: Block) -> None:
+    def at_least(self, block: Block | None, size: int) -> Block:
+        """That block, or a larger one in its place."""
+        if block and block.size >= size:
+            return block
+        larger = self.allocate(size)
+        if block:
+            self._release(block)
+        return larger
+
+    def _release(self, block: Block) -> None:
         memory = self._maps.pop(block)
         if sys.platform == "linux":
             with contextlib.suppress(OSError):

@@ -8,40 +8,52 @@ import gc
 import os
 import pickle
 import time
-from collections.abc import Callable
 
 from vidinterp._errors import reason
 from vidinterp._kernels.jit import on_compiling
+from vidinterp._methods.method import Field, WindowFrame
 from vidinterp._picture.frame import FrameScaler
-from vidinterp._picture.window_memory import Contents, WindowMemory
 from vidinterp._workers.arena import Arena, Block
 from vidinterp._workers.child import ChannelClosed, join_parent
-from vidinterp._workers.pool import COMPILING, CONFIGS_KEPT
+from vidinterp._workers.pool import CALL, COMPILING, CONFIGS_KEPT
+
+Places = dict[int, tuple[Block, Field | None, int | None]]  # of a window's frames, with their fields and numbers
+
+
+class _Upscaler:
+    """For frames of one layout."""
+
+    def __init__(self, arena: Arena, config: bytes) -> None:
+        layout, scaling = pickle.loads(config)
+        self._scale = FrameScaler(layout, scaling)
+        self._source = functools.cache(lambda block: layout.canvases(arena[block]))
+        self._out = functools.cache(lambda block: scaling.output.packed(arena[block]))
+
+    def __call__(self, places: Places, out: Block) -> float:
+        """Returns the seconds that it took."""
+        began = time.perf_counter()
+        window = {
+            offset: WindowFrame(self._source(block), field, number) for offset, (block, field, number) in places.items()
+        }
+        self._scale(window, self._out(out))
+        return time.perf_counter() - began
 
 
 def main() -> None:
     parent, handle = join_parent()
-    arena = Arena(handle)
-
-    @functools.lru_cache(CONFIGS_KEPT)
-    def prepare(config: bytes) -> Callable[[Block, Contents, Block], None]:
-        layout, scaling = pickle.loads(config)
-        scale = FrameScaler(layout, scaling)
-        source = functools.cache(lambda block: WindowMemory(layout, scaling.method, arena[block]))
-        out = functools.cache(lambda block: scaling.output.packed(arena[block]))
-        return lambda given, contents, wanted: scale(source(given).window(contents), out(wanted))
-
+    upscaler = functools.lru_cache(CONFIGS_KEPT)(functools.partial(_Upscaler, Arena(handle)))
     gc.freeze()
     config = b""
     with contextlib.suppress(ChannelClosed), on_compiling(lambda: parent.send(COMPILING)):
         while True:
-            new_config, *job = parent.receive()
-            config = new_config or config
+            kind, *request = parent.receive()
             try:
-                upscale = prepare(config)
-                began = time.perf_counter()
-                upscale(*job)
-                parent.send(time.perf_counter() - began)
+                if kind == CALL:
+                    parent.send(request[0]())
+                else:
+                    new_config, places, out = request
+                    config = new_config or config
+                    parent.send(upscaler(config)(places, out))
             except ChannelClosed:
                 raise
             except Exception as error:  # a user's own filter may raise anything
