@@ -8,7 +8,8 @@ import pytest
 
 import vidinterp
 from tests.support import clips
-from vidinterp import _api
+from vidinterp._batch import batch
+from vidinterp._job import conversion
 from vidinterp._workers.pool import Workers
 
 
@@ -19,13 +20,25 @@ def workers():
 
 
 @pytest.fixture
+def shared_workers(workers):
+    """Jobs in this process use the worker that is already running."""
+
+    def revived(_):
+        workers.revive()
+        return contextlib.nullcontext(workers)
+
+    with mock.patch.object(conversion, "Workers", revived), mock.patch.object(batch, "Workers", revived):
+        yield
+
+
+@pytest.fixture
 def convert(workers, tmp_path):
     """`vidinterp.upscale` with a worker that is already running. Unless told otherwise, small and lossless."""
 
     def upscale(source, name="out.mkv", **keywords):
         defaults = {"scale": None if "size" in keywords else 2, "codec": "ffv1" if name == "out.mkv" else None}
         workers.revive()
-        with mock.patch.object(_api, "Workers", return_value=contextlib.nullcontext(workers)):
+        with mock.patch.object(conversion, "Workers", return_value=contextlib.nullcontext(workers)):
             return vidinterp.upscale(source, name and tmp_path / name, **{"overwrite": True, **defaults, **keywords})
 
     return upscale

@@ -5,18 +5,26 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from vidinterp._errors import OptionError, VidinterpError
+from vidinterp._errors import Cancelled, OptionError, VidinterpError
 from vidinterp._version import __version__
 
 if TYPE_CHECKING:
     from vidinterp._api import upscale
+    from vidinterp._job.job import Job
+    from vidinterp._job.results import Plan, Progress
+    from vidinterp._measure.sample import Sample
     from vidinterp._methods.own_filter import smoothing_method
     from vidinterp._picture.planes import double, quincunx, resize
     from vidinterp._pipeline.report import Report
 
 __all__ = [
+    "Cancelled",
+    "Job",
     "OptionError",
+    "Plan",
+    "Progress",
     "Report",
+    "Sample",
     "VidinterpError",
     "__version__",
     "double",
@@ -28,7 +36,11 @@ __all__ = [
 
 # Imported on first use: numba and av are slow to load, and most commands need one or neither.
 _HOMES = {
+    "Job": "_job.job",
+    "Plan": "_job.results",
+    "Progress": "_job.results",
     "Report": "_pipeline.report",
+    "Sample": "_measure.sample",
     "double": "_picture.planes",
     "quincunx": "_picture.planes",
     "resize": "_picture.planes",

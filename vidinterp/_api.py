@@ -1,15 +1,13 @@
-"""`upscale`, and the private form of it that the command line can watch."""
+"""`upscale`: a job that is run at once."""
 
 from __future__ import annotations
 
-import contextlib
 import datetime
 import os
-import time
 from collections.abc import Mapping
 from fractions import Fraction
-from pathlib import Path
 
+from vidinterp._job.job import Job
 from vidinterp._methods.method import Method
 from vidinterp._methods.table import DEFAULT_METHOD
 from vidinterp._options import (
@@ -19,14 +17,8 @@ from vidinterp._options import (
     DEFAULT_MEND_SOUND,
     DEFAULT_SUBTITLES,
     DEFAULT_TRACKS,
-    Options,
-    is_still,
-    is_y4m,
-    parse_options,
 )
-from vidinterp._pipeline.report import Observer, Report
-from vidinterp._segments.state import sweep
-from vidinterp._workers.pool import Workers, default_workers
+from vidinterp._pipeline.report import Report
 
 
 def upscale(
@@ -72,7 +64,9 @@ def upscale(
 
     >>> upscale("holiday.vob", "holiday.mp4", method="neural", size="720p").fps  # doctest: +SKIP
     """
-    options = parse_options(
+    job = Job(
+        source,
+        output,
         method=method,
         params=params,
         model=model,
@@ -104,36 +98,4 @@ def upscale(
         resume=resume,
         cluster=cluster,
     )
-    return upscale_file(Path(source), None if output is None else Path(output), options, Observer())
-
-
-def upscale_file(path: Path, output: Path | None, options: Options, observer: Observer) -> Report:
-    if is_still(path, output):
-        from vidinterp._pipeline.still import upscale_still
-
-        return upscale_still(path, output, options, observer)
-    began = time.perf_counter()
-    with contextlib.ExitStack() as stack:
-        workers = None
-        if not options.cluster:
-            count = options.workers or default_workers(options.method, encodes=not is_y4m(output))
-            workers = stack.enter_context(Workers(count, observer.compiling))
-        # Imported late, so that the workers load numba while this process loads av and probes.
-        from vidinterp._pipeline.run import Run, run_whole
-        from vidinterp._planning.job import check_output, prepare
-
-        source, plan = prepare(path, output, options)
-        stack.enter_context(source)
-        if plan.output:
-            sweep(plan.output)
-        check_output(plan, overwrite=options.overwrite)
-        observer.planned(plan)
-        run = Run(plan, options, observer, began)
-        if workers and not options.in_segments:
-            run_whole(run, source, workers)
-            return run.report(workers.count)
-        from vidinterp._cluster.encoders import encoders_for
-        from vidinterp._segments.resumable import run_resumably
-
-        encoders = stack.enter_context(encoders_for(options, workers, observer.noted))
-        return run_resumably(run, source, encoders)
+    return job.run()

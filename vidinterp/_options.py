@@ -97,6 +97,8 @@ VIDEO_ONLY = [each.name for each in fields(Options) if each.metadata["video_only
 
 
 def parse_options(**given: Any) -> Options:
+    if unknown := sorted(given.keys() - DEFAULTS.keys()):
+        raise TypeError(f"there is no option {unknown[0]!r}")  # as for any unknown keyword
     values = DEFAULTS | given
     if values["scale"] is not None and (values["size"] is not None or values["pad"]):
         raise OptionError("--scale sets the size by itself; leave out --size and --pad")

@@ -1,11 +1,16 @@
 """Run the real command, and watch its processes."""
 
+import contextlib
+import io
 import json
 import subprocess
 import sys
 import time
+from unittest import mock
 
 import psutil
+
+from vidinterp._cli import main
 
 COMMAND = [sys.executable, "-m", "vidinterp"]
 LIMIT = 120  # generous: a first run compiles
@@ -29,7 +34,20 @@ def run(*words, **keywords):
     return finish(start(*words, **keywords))
 
 
-def report_of(*words, **keywords):
+def run_here(*words, cwd="."):
+    """As `run`, but in this process, which saves the seconds that starting Python takes."""
+    out, err, arguments = io.StringIO(), io.StringIO(), ["vidinterp", *map(str, words)]
+    with (
+        mock.patch.object(sys, "argv", arguments),
+        contextlib.chdir(cwd),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+    ):
+        code = main._run()
+    return subprocess.CompletedProcess(arguments, code, out.getvalue().encode(), err.getvalue())
+
+
+def report_of(*words, run=run, **keywords):
     done = run(*words, "--json", **keywords)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)

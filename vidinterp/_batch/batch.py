@@ -1,37 +1,44 @@
-"""Convert a collection. One file's failure never stops the rest."""
+"""Convert a collection, as a job for each file. One file's failure never stops the rest."""
 
 from __future__ import annotations
 
 import contextlib
 import queue
 import threading
-import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from concurrent.futures import Future
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
 from vidinterp._batch.collection import Item, Names, collect
+from vidinterp._batch.finished import judge
 from vidinterp._cluster.encoders import encoders_for
-from vidinterp._errors import NotVideoError, OptionError, UnreadableError, VidinterpError, reason
-from vidinterp._interruptible import interruptibly, next_from
+from vidinterp._errors import Cancelled, NotVideoError, OptionError, UnreadableError, VidinterpError, reason
+from vidinterp._interruptible import Task, next_from
+from vidinterp._job import results
+from vidinterp._job.conversion import VideoConversion
+from vidinterp._job.events import OnProgress, Tracker, watched
+from vidinterp._job.job import Job
 from vidinterp._media.opening.signature import signature_of
 from vidinterp._media.opening.source import Source
 from vidinterp._media.writing import codecs
-from vidinterp._media.writing.destination import check_destination, writing
+from vidinterp._media.writing.destination import writing
 from vidinterp._options import DEFAULT_SIZE, STILL_SUFFIXES, VIDEO_SUFFIX, Options
 from vidinterp._picture.layout import Layout, is_hd
-from vidinterp._pipeline.report import Observer, Report
-from vidinterp._pipeline.run import Run
+from vidinterp._pipeline.report import Report
 from vidinterp._planning.encoder_plan import choose_codec
 from vidinterp._planning.plan import Plan, default_suffix, examine, make_plan
+from vidinterp._progress import checkpoint, phase
 from vidinterp._segments import state
-from vidinterp._segments.resumable import Encoders, run_resumably
+from vidinterp._segments.resumable import Encoders
 from vidinterp._values import parse_box
 from vidinterp._workers.pool import Workers, default_workers
 
 NO_VIDEO = (*STILL_SUFFIXES, ".sub")  # half of a VobSub pair would pass for an MPEG file
 FILES_AT_ONCE = 4  # on a cluster, so that it is not idle while one file is scanned or joined
+ALREADY_DONE = "already done"
 
 
 @dataclass(frozen=True)
@@ -40,60 +47,82 @@ class Outcome:
     status: str  # converted, planned, skipped or failed
     reason: str = ""
     output: Path | None = None
+    warnings: tuple[str, ...] = ()  # of a file that is skipped; a plan and a report have their own
+    plan: results.Plan | None = None
     report: Report | None = None
 
 
 class BatchObserver(Protocol):
-    def collected(self, items: list[Item]) -> None: ...
-
-    def for_item(self, item: Item) -> Observer: ...
-
-    def finished(self, outcome: Outcome) -> None: ...
-
-    def compiling(self) -> None: ...
+    def preparing(self, event: results.Progress) -> None:
+        """Hears of the search for files, and of connecting to a cluster."""
 
     def noted(self, message: str) -> None: ...
 
+    def collected(self, items: list[Item]) -> None: ...
+
+    def for_item(self, item: Item) -> OnProgress: ...
+
+    def finished(self, outcome: Outcome) -> None: ...
+
 
 class _Skip(Exception):
-    pass
+    def __init__(self, why: str, output: Path | None = None, warnings: Sequence[str] = ()) -> None:
+        self.why, self.output, self.warnings = why, output, tuple(filter(None, warnings))
 
 
 def run_batch(
     roots: Sequence[Path], out: Path, options: Options, observer: BatchObserver, *, dry: bool = False
 ) -> list[Outcome]:
-    batch = _Batch(options, observer)
+    """If it is cancelled, it stops and raises `Cancelled`. The file in hand then has no outcome."""
+    batch = _Batch(replace(options, resume=True), observer, dry=dry)
     if isinstance(options.subtitles, Path):
         raise OptionError("one subtitle file cannot suit a whole batch; name each after its video, or use `upscale`")
     if out.exists() and not out.is_dir():
         raise OptionError(f"{out} is not a folder; give --out a folder for the results")
-    items = collect(roots, out, options.title)
-    observer.collected(items)
     with contextlib.ExitStack() as stack:
-        if not dry:
-            if not options.cluster:
+
+        def prepare(_: Tracker) -> list[Item]:
+            if not (dry or options.cluster):
                 count = options.workers or default_workers(options.method, encodes=True)
-                batch.workers = stack.enter_context(Workers(count, observer.compiling))
-            batch.encoders = stack.enter_context(encoders_for(options, batch.workers, observer.noted))
+                batch.workers = stack.enter_context(Workers(count))
+            with phase("planning"):
+                found = collect(roots, out, options.title)
+            if not dry:
+                batch.encoders = stack.enter_context(encoders_for(options, batch.workers, observer.noted))
+            return found
+
+        items = watched(prepare, observer.preparing)
+        observer.collected(items)
         if options.cluster and not dry:
             return _side_by_side(batch.convert, items)
         return [batch.convert(item) for item in items]
 
 
 class _Batch:
-    def __init__(self, options: Options, observer: BatchObserver) -> None:
-        self._options, self._observer, self._codec = options, observer, choose_codec(options, None)
-        codecs.encoder_options(self._codec, options.crf, options.preset)  # wrong for one is wrong for all
-        self._names = Names(options, (self._codec.suffix, ".mkv"))
-        self._planning = threading.Lock()
+    """What the files share."""
+
+    def __init__(self, options: Options, observer: BatchObserver, *, dry: bool) -> None:
+        self.options, self._observer, self.dry = options, observer, dry
+        self.codec = choose_codec(options, None)
+        codecs.encoder_options(self.codec, options.crf, options.preset)  # wrong for one is wrong for all
+        self.names = Names(options, (self.codec.suffix, ".mkv"))
+        self.planning = threading.Lock()
         self.workers: Workers | None = None
         self.encoders: Encoders | None = None
 
     def convert(self, item: Item) -> Outcome:
+        job, on_progress = Job._of(_ItemConversion(item, self)), self._observer.for_item(item)
         try:
-            outcome = self._attempt(item)
+            if self.dry:
+                plan = job.plan(on_progress)
+                outcome = Outcome(item, "planned", output=plan.output, plan=plan)
+            else:
+                report = job.run(on_progress)
+                outcome = Outcome(item, "converted", output=report.output, report=report)
+        except Cancelled:
+            raise
         except _Skip as skip:
-            outcome = Outcome(item, "skipped", *skip.args)
+            outcome = Outcome(item, "skipped", skip.why, skip.output, skip.warnings)
         except NotVideoError:
             outcome = Outcome(item, "skipped", "not a video")
         except Exception as error:  # whatever one file does, the rest go on
@@ -103,78 +132,95 @@ class _Batch:
         self._observer.finished(outcome)
         return outcome
 
-    def _attempt(self, item: Item) -> Outcome:
-        began, observer = time.perf_counter(), self._observer.for_item(item)
-        with self._planning:
-            source, plan = interruptibly(lambda: self._plan(item))
-        with source:
-            assert plan.output
-            observer.planned(plan)
-            if not self.encoders:
-                return Outcome(item, "planned", output=plan.output)
-            with writing(plan.output):
-                item.folder.mkdir(parents=True, exist_ok=True)
-            check_destination(plan.output, plan.input.paths, overwrite=self._options.overwrite)
-            if self.workers:
-                self.workers.revive()
-            report = run_resumably(Run(plan, self._options, observer, began), source, self.encoders)
-        return Outcome(item, "converted", output=report.output, report=report)
 
-    def _plan(self, item: Item) -> tuple[Source, Plan]:
-        first = item.paths[0]
+class _ItemConversion(VideoConversion):
+    """It names its own output, may find that there is nothing to do, and uses the batch's workers."""
+
+    def __init__(self, item: Item, batch: _Batch) -> None:
+        super().__init__(item.paths[0], None, batch.options)
+        self._item, self._batch = item, batch
+
+    def prepare(self) -> tuple[Source, Plan]:
+        with self._batch.planning:
+            self._refuse_what_is_no_video()
+            return self._open_and_plan()
+
+    def check_plan(self, plan: Plan) -> None:
+        """A dry run makes no folder, so there is none to check."""
+
+    def workers(self) -> AbstractContextManager[Workers | None]:
+        if self._batch.workers:
+            self._batch.workers.revive()
+        return contextlib.nullcontext(self._batch.workers)
+
+    def encoders(self, workers: Workers | None, tracker: Tracker) -> AbstractContextManager[Encoders]:
+        assert self._batch.encoders
+        return contextlib.nullcontext(self._batch.encoders)
+
+    def _refuse_what_is_no_video(self) -> None:
+        item, first = self._item, self.path
         if item.skip:
             raise _Skip(item.skip)
         if item.failure or (first.is_dir() and not item.title):
             raise VidinterpError(item.failure or "this folder cannot be listed; check its permissions")
         if not item.title and (first.suffix.lower() in NO_VIDEO or (first.exists() and not first.is_file())):
             raise NotVideoError
-        located = item.locate(self._options)
+
+    def _open_and_plan(self) -> tuple[Source, Plan]:
+        item, names = self._item, self._batch.names
+        located = item.locate(self.options)
         with Source.open(located.input, quick=True) as source:
             if source.is_still:
                 raise NotVideoError
             if signature_of(source.container):
                 raise _Skip("already upscaled")
-        name, existing = self._names.claim(item, located)
-        if existing and not self._options.overwrite:
-            state.sweep(existing)
-            raise _Skip("already done", existing)
-        examined = examine(located, self._options)
+        name, existing = names.claim(item, located)
+        warnings = [item.warning]
+        if existing and not self.options.overwrite:
+            verdict = judge(existing, located.input, self.options)
+            warnings.append(verdict.remark)
+            if verdict.is_done:
+                state.sweep(existing)
+                raise _Skip(ALREADY_DONE, existing, warnings)
+            self.options = replace(self.options, overwrite=True)
+        examined = examine(located, self.options)
         with contextlib.ExitStack() as on_failure:
             on_failure.enter_context(examined.source)
-            if self._is_hd_enough(examined.found.layout):
-                self._names.give_back(name)
+            if _is_hd_enough(examined.found.layout, self.options):
+                names.give_back(name)
                 raise _Skip("already HD")
-            output = existing or name.with_suffix(default_suffix(examined, self._options, self._codec))
-            plan = make_plan(examined, output, self._options)
+            output = existing or name.with_suffix(default_suffix(examined, self.options, self._batch.codec))
+            plan = make_plan(examined, output, self.options)
+            if not self._batch.dry:
+                with writing(output):
+                    item.folder.mkdir(parents=True, exist_ok=True)
             on_failure.pop_all()
-        return examined.source, plan
+        return examined.source, replace(plan, warnings=(*filter(None, warnings), *plan.warnings))
 
-    def _is_hd_enough(self, layout: Layout) -> bool:
-        """HD counts as done, unless more than the usual size was asked for and it is still short of that."""
-        short, long = sorted((layout.width, layout.height))
-        lines = min(self._options.box[:2])
-        wants_more = lines > max(parse_box(DEFAULT_SIZE).height, short)
-        return is_hd(long, short) and not wants_more
+
+def _is_hd_enough(layout: Layout, options: Options) -> bool:
+    """HD counts as done, unless more than the usual size was asked for and it is still short of that."""
+    short, long = sorted((layout.width, layout.height))
+    lines = min(options.box[:2])
+    wants_more = lines > max(parse_box(DEFAULT_SIZE).height, short)
+    return is_hd(long, short) and not wants_more
 
 
 def _side_by_side(convert: Callable[[Item], Outcome], items: list[Item]) -> list[Outcome]:
-    """Daemon threads, unlike a pool's, let Ctrl-C end the process at once; the state allows for that."""
     waiting = iter(enumerate(items))
-    results: queue.SimpleQueue[tuple[int, Outcome | BaseException]] = queue.SimpleQueue()
+    outcomes: dict[int, Outcome] = {}
+    ended: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
 
     def work() -> None:
         for index, item in waiting:
-            try:
-                results.put((index, convert(item)))
-            except BaseException as error:
-                results.put((index, error))
+            checkpoint()
+            outcomes[index] = convert(item)
 
-    for _ in range(FILES_AT_ONCE):
-        threading.Thread(target=work, daemon=True).start()
-    outcomes = {}
-    for _ in items:
-        index, result = next_from(results)
-        if isinstance(result, BaseException):
-            raise result
-        outcomes[index] = result
+    with contextlib.ExitStack() as stack:
+        tasks = [stack.enter_context(Task("batch", work)) for _ in range(FILES_AT_ONCE)]
+        for task in tasks:
+            stack.callback(task.cancel)  # all of them, before any is waited for
+            task.outcome.add_done_callback(ended.put)
+        for _ in tasks:
+            next_from(ended).result()
     return [outcomes[index] for index in sorted(outcomes)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import glob
 import os
 from collections.abc import Iterator, Sequence
@@ -14,10 +15,11 @@ from vidinterp._errors import NotVideoError, VidinterpError, reason
 from vidinterp._media.discs.disc import Disc
 from vidinterp._media.discs.files import disc_folder, find_disc, is_image
 from vidinterp._media.discs.loose_vobs import title_parts
-from vidinterp._media.opening.signature import signature, signature_in
+from vidinterp._media.opening.signature import input_digest, signature_in
 from vidinterp._options import Options
 from vidinterp._planning.inputs import Located, files_of, title_of
 from vidinterp._planning.plan import default_name
+from vidinterp._progress import checkpoint
 from vidinterp._segments import state
 
 
@@ -28,6 +30,7 @@ class Item(NamedTuple):
     title: int | None = None
     skip: str = ""  # why a title gets no file
     failure: str = ""  # why a disc cannot be read
+    warning: str = ""
 
     @property
     def name(self) -> str:
@@ -44,18 +47,34 @@ def collect(roots: Sequence[Path], out: Path, title: int | Literal["all"] | None
     """One folder's contents go straight into `out`; of several paths, each folder keeps its name."""
     items: dict[tuple[Path, int | None], Item] = {}
     roots = [each for root in roots for each in _expanded(root)]
+    titles_warning = functools.cache(_titles_warning)
     for root in roots:
         base = out / root.resolve().name if len(roots) > 1 else out
         found = _walk(root, base, out, by_title=title is not None) if root.is_dir() else [(root, out)]
         for path, folder in found:
+            checkpoint()
             if is_image(path) or (title is not None and disc_folder(path)):
                 new = _titles(path, folder, title or "all")
             else:
                 paths = title_parts(path) if path.is_file() else (path,)
                 new = [Item(paths, folder, sum(each.stat().st_size for each in paths if each.is_file()))]
+                if path.suffix.lower() == ".vob":
+                    new = [new[0]._replace(warning=titles_warning(path.parent))]
             for item in new:
                 items.setdefault((item.paths[0].resolve(), item.title), item)
     return list(items.values())
+
+
+def _titles_warning(folder: Path) -> str:
+    """Without --title, a DVD's folder is taken as loose VOB files, which runs the titles of each set together."""
+    try:
+        files = find_disc(folder) if disc_folder(folder) == folder else None
+        titles = len(Disc(files).titles) if files else 0
+    except (VidinterpError, OSError):  # its VOB files may still be read
+        return ""
+    if titles < 2:
+        return ""
+    return f"this DVD folder holds {titles} titles, but its files are taken as stored; add --title all for a file each"
 
 
 def _expanded(path: Path) -> list[Path]:
@@ -101,12 +120,12 @@ class Names:
 
     def claim(self, item: Item, located: Located) -> tuple[Path, Path | None]:
         """The output's name with the usual suffix, and the finished output if there is one."""
-        stem, mine = located.stem, signature(located.input)
+        stem, mine = located.stem, input_digest(located.input)
         for each in chain([stem], [] if item.title else [item.paths[0].name], (f"{stem} ({n})" for n in count(2))):
             names = [item.folder / default_name(each, self._options, suffix) for suffix in self._suffixes]
             key = str(names[0]).casefold()  # some file systems ignore case
             existing = [name for name in names if name.exists()]
-            if key not in self._taken and all(signature_in(name) in (mine, None) for name in existing):
+            if key not in self._taken and all(mark.input == mine for mark in map(signature_in, existing) if mark):
                 self._taken.add(key)
                 return names[0], next(iter(existing), None)
         raise AssertionError

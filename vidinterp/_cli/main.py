@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
+import gc
 import os
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -75,6 +76,12 @@ def main() -> None:
     interrupt_on_signals()
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     code = _run()
-    with contextlib.suppress(OSError):
-        sys.stdout.flush()
-    os._exit(code)  # a thread stuck in FFmpeg on a dead pipe or camera could crash an orderly shutdown
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # its reader has gone; Python would try again at its exit, and change the exit code
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    if any(thread.name.startswith("vidinterp-") for thread in threading.enumerate()):
+        os._exit(code)  # the preview's reader is stuck in a camera's driver, which could crash an orderly shutdown
+    gc.freeze()  # a last collection would only slow the exit
+    sys.exit(code)

@@ -22,7 +22,7 @@ from vidinterp._options import (
     TRACKS_MODES,
     parse_options,
 )
-from vidinterp._values import MAX_SHARPNESS
+from vidinterp._values import MAX_SHARPNESS, one_of
 
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
@@ -31,6 +31,9 @@ Methods = Annotated[
     Option("--method", "-m", metavar="NAME", help="A method to include; repeat it for more.  [default: all]"),
 ]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace an output that exists.")]
+ProgressStyle = Annotated[
+    str, Option("--progress", metavar="auto|json", help="json prints each event as a line on standard error.")
+]
 DryRun = Annotated[bool, Option("--dry-run", help="Print each decision and its reason, and write nothing.")]
 
 
@@ -120,6 +123,10 @@ def takes_options(*names: str) -> Callable[[Command], Command]:
         return parsed
 
     return decorate
+
+
+def wants_json(progress: str) -> bool:
+    return one_of("--progress", ("auto", "json"), progress) == "json"
 
 
 def chosen_methods(names: list[str] | None) -> list[Method]:

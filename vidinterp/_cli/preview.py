@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import time
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -11,10 +12,12 @@ from typer import Argument, Option
 
 from vidinterp._cli.messages import print_json, print_table, say
 from vidinterp._cli.options import Json, Quiet, takes_options
-from vidinterp._cli.progress import Bars, Display
+from vidinterp._cli.progress import COMPILING, Bars, Display
 from vidinterp._cli.signals import stopping_gently
 from vidinterp._errors import OptionError
+from vidinterp._job.results import Progress
 from vidinterp._options import STANDARD_STREAM, Options
+from vidinterp._pipeline.report import Observer
 from vidinterp._values import parse_box
 
 
@@ -61,7 +64,7 @@ def preview(
             say("no camera was found")
         return
     with Bars(quiet=quiet) as bars:
-        session = Preview(Request(source, input_format, size, fps), options, Display(bars, source))
+        session = Preview(Request(source, input_format, size, fps), options, _PreviewDisplay(bars, source))
         with stopping_gently(session.stop):
             summary = session.run(window=not no_window, record=record, virtual=virtual_camera)
             if not quiet:
@@ -69,3 +72,25 @@ def preview(
                 say(f"{pace}, median latency {summary.latency_ms:.1f} ms")
             if as_json:
                 print_json(asdict(summary))
+
+
+class _PreviewDisplay(Observer):
+    """A preview is no job: it has no phases and no end in sight."""
+
+    def __init__(self, bars: Bars, name: str) -> None:
+        self._display = Display(bars, name)
+        self._began: float | None = None
+        self._last_note = ""
+
+    def compiling(self) -> None:
+        self.noted(COMPILING)
+
+    def noted(self, message: str) -> None:
+        if message != self._last_note:
+            self._last_note = message
+            self._display.note(message)
+
+    def advanced(self, frames: int, seconds: float) -> None:
+        self._began = self._began or time.monotonic()
+        if elapsed := time.monotonic() - self._began:
+            self._display(Progress(phase="converting", frames=frames, fps=frames / elapsed, speed=seconds / elapsed))

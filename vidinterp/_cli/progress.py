@@ -1,17 +1,19 @@
-"""Show how a run is going: a bar on a terminal, and a line now and then in a log."""
+"""Show a job's events: as a bar on a terminal, as a line now and then in a log, or as JSON."""
 
 from __future__ import annotations
 
+import contextlib
+import json
+import os
 import sys
 import time
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from vidinterp._cli.messages import printable, say
-from vidinterp._pipeline.report import Observer
-
-if TYPE_CHECKING:
-    from vidinterp._planning.plan import Plan
+from vidinterp._job.results import DONE, Progress
 
 COMPILING = "compiling the kernels for this CPU, which is needed only once"
 TERMINAL_PERIOD, LOG_PERIOD = 0.2, 15.0
@@ -61,52 +63,54 @@ class Bars:
             self._live.stop()
 
 
-def time_left(share_done: float, share_left: float, elapsed: float) -> str:
-    return f", {timedelta(seconds=round(elapsed * share_left / share_done))} left" if share_done > 0 else ""
+def time_left(seconds: float | None) -> str:
+    return "" if seconds is None else f", {timedelta(seconds=round(seconds))} left"
 
 
-class Display(Observer):
-    def __init__(self, bars: Bars, name: str) -> None:
-        self._bars, self._name = bars, name
-        self._length: float | None = None
-        self._base = 0, 0.0  # frames and seconds that this run did not make
-        self._began = self._shown = time.monotonic()
-        self._said: set[str] = set()
-        self._last_note, self.share = "", 0.0
+def say_json(event: Progress, **more: object) -> None:
+    with contextlib.suppress(OSError):  # the reader may be gone
+        print(json.dumps(asdict(event) | more, default=os.fspath), file=sys.stderr, flush=True)
 
-    def planned(self, plan: Plan) -> None:
-        self._length, self._began = plan.seconds, time.monotonic()
-        self.warn(plan.warnings)
 
-    def warn(self, warnings: Any) -> None:
-        for warning in warnings:
-            if warning not in self._said:
-                self._said.add(warning)
-                say(f"warning: {warning}")
+class Display:
+    """One job's events, for a person. `prefix` goes before each warning."""
 
-    def compiling(self) -> None:
-        self.noted(COMPILING)
+    def __init__(self, bars: Bars, name: str, prefix: str = "") -> None:
+        self._bars, self._name, self._prefix = bars, name, prefix
+        self._shown = time.monotonic()
+        self._has_said_compiling = False
 
-    def noted(self, message: str) -> None:
-        if not self._bars.quiet and message != self._last_note:
-            self._last_note = message
+    def __call__(self, event: Progress) -> None:
+        for warning in event.warnings:
+            say(f"warning: {self._prefix}{warning}")
+        for note in event.notes:
+            self.note(note)
+        if event.phase == "compiling" and not self._has_said_compiling:
+            self._has_said_compiling = True
+            self.note(COMPILING)
+        if event.phase != DONE and time.monotonic() - self._shown >= self._bars.period:
+            self._shown = time.monotonic()
+            self.redraw(event)
+
+    def note(self, message: str) -> None:
+        if not self._bars.quiet:
             say(message)
 
-    def resumed(self, frames: int, seconds: float) -> None:
-        self._base = frames, seconds
-        self.noted(f"resuming after {frames} frames")
+    def redraw(self, event: Progress) -> None:
+        if event.fps is not None:
+            figures = f"{event.frames} frames, {event.fps:.0f} fps, {event.speed:.2f}x"
+        elif event.share is not None:
+            figures = f"{event.phase}, {event.share:.0%}"
+        else:
+            figures = event.phase
+        self._bars.show(self, self._name, event.share, figures + time_left(event.seconds_left))
 
-    def advanced(self, frames: int, seconds: float) -> None:
-        now = time.monotonic()
-        if now - self._shown >= self._bars.period:
-            self._shown = now
-            self.redraw(frames, seconds, now - self._began)
 
-    def redraw(self, frames: int, seconds: float, elapsed: float) -> None:
-        made = seconds - self._base[1]
-        figures = f"{frames} frames, {(frames - self._base[0]) / elapsed:.0f} fps, {made / elapsed:.2f}x"
-        known = self._length is not None and seconds <= self._length  # the declared length may be wrong
-        if known and self._length:
-            self.share = seconds / self._length
-            figures += time_left(made, self._length - seconds, elapsed)
-        self._bars.show(self, self._name, self.share if known else None, figures)
+@contextlib.contextmanager
+def showing_progress(name: str, *, quiet: bool, as_json: bool) -> Iterator[Callable[[Progress], None]]:
+    """What to give a job as `on_progress`."""
+    if as_json:
+        yield say_json
+    else:
+        with Bars(quiet=quiet) as bars:
+            yield Display(bars, name)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import signal
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+CLEAN_UP_SECONDS = 5.0
 
 
 def interrupt_on_signals() -> None:
@@ -32,8 +34,15 @@ def stopping_gently(stop: Callable[[], bool]) -> Iterator[None]:
 
 
 def _interrupt(*_: object) -> None:
-    for number in STOP_SIGNALS:  # a second Ctrl-C must not break off the clean-up
-        signal.signal(number, signal.SIG_IGN)
+    deadline = time.monotonic() + CLEAN_UP_SECONDS
+
+    def again(number: int, _: object) -> None:
+        """A second Ctrl-C must not break off the clean-up, unless that hangs, as on a network share that is down."""
+        if time.monotonic() > deadline:
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
+
+    _handle(again)
     raise KeyboardInterrupt
 
 

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from vidinterp._cli.messages import print_json, print_table, say
-from vidinterp._cli.options import SHARED, DryRun, Json, Quiet, takes_options
-from vidinterp._cli.progress import Bars, Display
+from vidinterp._cli.options import SHARED, DryRun, Json, ProgressStyle, Quiet, takes_options, wants_json
+from vidinterp._cli.progress import showing_progress
 from vidinterp._errors import OptionError, counted
-from vidinterp._options import STANDARD_STREAM, Options, is_still
+from vidinterp._job.results import Plan
+from vidinterp._options import STANDARD_STREAM, Options
 from vidinterp._pipeline.report import Report
 
 if TYPE_CHECKING:
-    from vidinterp._pipeline.still import StillPlan
-    from vidinterp._planning.plan import Plan
+    from vidinterp._measure.sample import Sample
 
 
 @takes_options(*SHARED)
@@ -36,27 +36,30 @@ def upscale(
         bool, Option("--sample", help="Convert a few short stretches, and estimate the whole's time and size.")
     ] = False,
     as_json: Json = False,
+    progress: ProgressStyle = "auto",
     quiet: Quiet = False,
 ) -> None:
     """Convert a video or a still picture."""
-    if dry_run:
-        _dry_run(source, output, options, as_json)
-        return
-    if sample:
-        _sample(source, output, options, as_json=as_json, quiet=quiet)
-        return
-    if as_json and output == STANDARD_STREAM:
+    events_as_json = wants_json(progress)
+    if as_json and output == STANDARD_STREAM and not (dry_run or sample):
         raise OptionError("--json and Y4M cannot share standard output; leave out one of them")
-    from vidinterp._api import upscale_file
+    from vidinterp._job.conversion import conversion_of
+    from vidinterp._job.job import Job
 
-    with Bars(quiet=quiet) as bars:
-        display = Display(bars, source.name)
-        report = upscale_file(source, output, options, display)
-    display.warn(report.warnings)
-    if not quiet:
-        say_report(report)
+    job = Job._of(conversion_of(source, output, options))
+    step = job.plan if dry_run else job.sample if sample else job.run
+    with showing_progress(source.name, quiet=quiet, as_json=events_as_json) as on_progress:
+        result = step(on_progress)
+    if isinstance(result, Plan):
+        if not as_json:
+            print_table([list(decision.values()) for decision in result.decisions], words=3)
+    elif not (quiet or events_as_json):
+        if isinstance(result, Report):
+            say_report(result)
+        else:
+            _say_sample(result, options.method.name)
     if as_json:
-        print_json(asdict(report))
+        print_json(asdict(result))
 
 
 def say_report(report: Report) -> None:
@@ -72,40 +75,10 @@ def say_report(report: Report) -> None:
         say(advice)
 
 
-def _sample(source: Path, output: Path | None, options: Options, *, as_json: bool, quiet: bool) -> None:
-    from vidinterp._measure.sample import make_sample
+def _say_sample(sample: Sample, method: str) -> None:
     from vidinterp._media.ticks import SECOND, clock_time
 
-    with Bars(quiet=quiet) as bars:
-        display = Display(bars, source.name)
-        sample = make_sample(source, output, options, display)
-    display.warn(sample.warnings)
-    if not quiet:
-        say(f"{sample.output}: the sample, without sound")
-        say(f"{sample.picture}: bicubic on the left, {options.method.name} on the right")
-        length = clock_time(round(sample.estimated_seconds) * SECOND).removesuffix(".0")
-        say(f"the whole will take about {length}, and {sample.estimated_bytes / 1e6:,.0f} MB")
-    if as_json:
-        print_json(asdict(sample))
-
-
-def _dry_run(source: Path, output: Path | None, options: Options, as_json: bool) -> None:
-    from vidinterp._pipeline.still import plan_still
-    from vidinterp._planning.job import check_output, prepare
-
-    plan: Plan | StillPlan
-    if is_still(source, output):
-        plan = plan_still(source, output, options)
-    else:
-        opened, plan = prepare(source, output, options, dry=True)
-        opened.close()
-        check_output(plan, overwrite=True)
-    if as_json:
-        width, height = plan.size
-        decisions = [decision._asdict() for decision in plan.decisions]
-        result = {"output": plan.output, "method": options.method.name, "width": width, "height": height}
-        print_json(result | {"decisions": decisions, "warnings": plan.warnings})
-    else:
-        print_table(plan.decisions, words=3)
-    for warning in plan.warnings:
-        say(f"warning: {warning}")
+    say(f"{sample.output}: the sample, without sound")
+    say(f"{sample.picture}: bicubic on the left, {method} on the right")
+    length = clock_time(round(sample.estimated_seconds) * SECOND).removesuffix(".0")
+    say(f"the whole will take about {length}, and {sample.estimated_bytes / 1e6:,.0f} MB")

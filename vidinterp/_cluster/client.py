@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import logging
 import time
@@ -22,6 +23,7 @@ from vidinterp._cluster.local import local_cluster
 from vidinterp._errors import VidinterpError, reason
 from vidinterp._media.opening.source import Source
 from vidinterp._pipeline.run import Run
+from vidinterp._progress import checkpoint
 from vidinterp._segments.state import Segments
 
 CONNECT_SECONDS = 10
@@ -41,6 +43,7 @@ def connect(address: str, local_workers: int | None, note: Callable[[str], None]
         if address == "local":
             address, security = stack.enter_context(local_cluster(local_workers))
         try:
+            asyncio.run(_reach(address, security or distributed.Security()))
             client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False, security=security)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise VidinterpError(
@@ -50,6 +53,17 @@ def connect(address: str, local_workers: int | None, note: Callable[[str], None]
         yield Cluster(client, note)
         with contextlib.suppress(OSError):
             client.run(tasks.release_idle, on_error="ignore")
+
+
+async def _reach(address: str, security: distributed.Security) -> None:
+    """Wait until the scheduler answers. The client would wait as long, but cannot be cancelled."""
+    attempt = asyncio.ensure_future(
+        distributed.comm.core.connect(address, timeout=CONNECT_SECONDS, **security.get_connection_args("client"))
+    )
+    while not attempt.done():
+        checkpoint()
+        await asyncio.wait([attempt], timeout=POLL_SECONDS)
+    await attempt.result().close()
 
 
 class Cluster:
@@ -99,6 +113,7 @@ class Cluster:
     def _results(self, futures: list[Any]) -> Iterator[Any]:
         """As they come. A future is let go at once, so that Dask does not redo it if its worker dies."""
         while futures:
+            checkpoint()
             ready = [future for future in futures if future.done()]
             futures = [future for future in futures if future not in ready]
             for future in ready:
@@ -111,6 +126,7 @@ class Cluster:
     def _await_workers(self) -> None:
         deadline, told = time.monotonic() + PATIENCE_SECONDS, False
         while not (threads := sum(self._client.nthreads().values())):
+            checkpoint()
             if time.monotonic() > deadline:
                 raise VidinterpError("the cluster has no workers; start some with `dask worker`, then run this again")
             if not told:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 from vidinterp._errors import VidinterpError
 from vidinterp._options import Options
+from vidinterp._progress import phase
 from vidinterp._segments.resumable import Encoders, ThisMachine
 from vidinterp._workers.pool import Workers
 
@@ -16,10 +17,12 @@ def encoders_for(options: Options, workers: Workers | None, note: Callable[[str]
     if workers:
         yield ThisMachine(workers)
         return
-    try:
-        from vidinterp._cluster.client import connect
-    except ImportError as error:
-        raise VidinterpError('--cluster needs Dask; run pip install ".[cluster]" in the project') from error
     assert options.cluster
-    with connect(options.cluster, options.workers, note) as cluster:
+    with contextlib.ExitStack() as stack:
+        with phase("connecting"):
+            try:
+                from vidinterp._cluster.client import connect
+            except ImportError as error:
+                raise VidinterpError('--cluster needs Dask; run pip install ".[cluster]" in the project') from error
+            cluster = stack.enter_context(connect(options.cluster, options.workers, note))
         yield cluster

@@ -10,6 +10,7 @@ import distributed
 from distributed.security import Security
 
 from vidinterp._errors import VidinterpError
+from vidinterp._progress import checkpoint
 from vidinterp._workers.child import Child, join_parent
 from vidinterp._workers.pool import usable_cores
 
@@ -29,6 +30,7 @@ def local_cluster(count: int | None) -> Iterator[tuple[str, Security]]:
         for _ in range(count or max(2, usable_cores() // CORES_A_WORKER)):
             children.append(Child(__name__, 0, (), silent=True))
             stack.callback(children[-1].close)
+        checkpoint()
         scheduler = distributed.LocalCluster(
             n_workers=0,
             host=LOOPBACK,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -35,6 +36,9 @@ class Observer:
         pass
 
     def compiling(self) -> None:
+        """Only a preview says so. A job shows it as a phase."""
+
+    def warned(self, warnings: Iterable[str]) -> None:
         pass
 
     def noted(self, message: str) -> None:

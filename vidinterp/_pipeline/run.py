@@ -25,6 +25,7 @@ from vidinterp._options import Options
 from vidinterp._pipeline.flow import MappingCache, OnTrack, Stages, flow
 from vidinterp._pipeline.report import Observer, Report
 from vidinterp._planning.plan import Plan
+from vidinterp._progress import checkpoint, phase
 from vidinterp._workers.pool import Workers
 
 NOISY = 1.5  # levels
@@ -43,6 +44,10 @@ class Run:
     def resume(self, frames: int, time: int) -> None:
         self.frames = self._resumed = frames
         self.observer.resumed(frames, time / SECOND)
+
+    def warn(self, warning: str) -> None:
+        self.warnings.append(warning)
+        self.observer.warned([warning])
 
     def advance(self, frames: int, time: int) -> None:
         self.frames += frames
@@ -65,6 +70,7 @@ class Run:
             raise VidinterpError(
                 f"the encoder wrote {found} of {self.frames} frames, so no output was kept; try another --codec"
             )
+        checkpoint()  # the last: once the output has its name, the job is done
         self.warnings += destination.publish(self.plan.modified)
         self.output = destination.output
 
@@ -112,8 +118,7 @@ def run_whole(run: Run, source: Source, workers: Workers) -> None:
     plan, reading = run.plan, run.plan.reading
 
     def pictures(pass_on: OnTrack) -> Iterator[Picture]:
-        with source.reading():
-            yield from read_frames(source, reading, run.log, on_track=pass_on)
+        return read_frames(source, reading, run.log, on_track=pass_on)
 
     def deliver(finished: Finished) -> None:
         writer.write(finished)
@@ -122,8 +127,10 @@ def run_whole(run: Run, source: Source, workers: Workers) -> None:
     with writing(plan.output), contextlib.ExitStack() as stack:
         destination = plan.output and stack.enter_context(Destination(plan.output, overwrite=run.options.overwrite))
         with output_writer(destination.temporary if destination else None, plan, source, run.log) as writer:
-            flow(pictures, MappingCache(plan.picture), workers, deliver, writer.write_track, run.stages)
+            with phase("converting"):
+                flow(pictures, MappingCache(plan.picture), workers, deliver, writer.write_track, run.stages)
             run.refuse_empty()
+            stack.enter_context(phase("finishing"))
             with run.encoding():
                 writer.finish()
         if destination:

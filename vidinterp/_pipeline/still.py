@@ -1,26 +1,29 @@
-"""Plan and upscale a still picture, in this process."""
+"""Plan and upscale a still picture."""
 
 from __future__ import annotations
 
 import time
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 from vidinterp._errors import OptionError
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.source import Source
 from vidinterp._media.stills import ENCODERS, Still, encode_still, read_still
 from vidinterp._media.writing.destination import Destination, check_destination, writing
+from vidinterp._methods.table import METHODS
 from vidinterp._options import DEFAULTS, STANDARD_STREAM, VIDEO_ONLY, Options
 from vidinterp._picture import geometry
 from vidinterp._picture.geometry import Rectangle
-from vidinterp._pipeline.report import Observer, Report
+from vidinterp._pipeline.report import Report
 from vidinterp._planning.decisions import Decision
 from vidinterp._planning.picture_plan import only_resampled, plan_crop, plan_size
 from vidinterp._planning.plan import default_name
+from vidinterp._progress import checkpoint, phase
+from vidinterp._workers.pool import Workers
+from vidinterp._workers.still import scale_still
 
 
 @dataclass(frozen=True)
@@ -68,31 +71,36 @@ def plan_still(path: Path, output: Path | None, options: Options) -> StillPlan:
     return StillPlan(still, output, frame, geometry.centred(size, frame), decisions, warnings)
 
 
-def upscale_still(path: Path, output: Path | None, options: Options, observer: Observer) -> Report:
+def upscale_still(path: Path, output: Path | None, options: Options, workers: Workers) -> Report:
     began = time.perf_counter()
     plan = plan_still(path, output, options)
     check_destination(plan.output, [path], overwrite=options.overwrite)
-    from vidinterp._kernels.jit import on_compiling
-    from vidinterp._picture.channels import has_alpha, on_white, resize_channels
-
     decoded = time.perf_counter()
-    (left, top, width, height), (columns, rows) = plan.picture, plan.size
-    with on_compiling(observer.compiling):
-        pixels = resize_channels(plan.still.pixels, (width, height), options.method, options.fixed_sharpness)
-    pixels = np.pad(pixels, ((top, rows - height - top), (left, columns - width - left), (0, 0)))
-    if has_alpha(pixels) and ENCODERS[plan.output.suffix.lower()] == "mjpeg":
-        pixels = on_white(pixels)
+    method, keeps_alpha = options.method, ENCODERS[plan.output.suffix.lower()] != "mjpeg"
+    scale = partial(
+        scale_still,
+        plan.still.pixels,
+        method,
+        options.fixed_sharpness,
+        plan.picture,
+        plan.size,
+        keeps_alpha=keeps_alpha,
+    )
+    with phase("converting"):
+        # A user's own filter is called here, as by `resize`, so that it need not be one that can be pickled.
+        pixels = workers.call(scale) if method.name in METHODS else scale()
     upscaled = time.perf_counter()
-    with writing(plan.output), Destination(plan.output, overwrite=options.overwrite) as destination:
+    with phase("finishing"), writing(plan.output), Destination(plan.output, overwrite=options.overwrite) as destination:
         destination.temporary.write_bytes(encode_still(replace(plan.still, pixels=pixels), plan.output.suffix))
+        checkpoint()
         warnings = plan.warnings + destination.publish()
     ended = time.perf_counter()
     stages = {"decode": decoded - began, "upscale": upscaled - decoded, "encode": ended - upscaled}
     return Report(
         output=destination.output,
         method=options.method.name,
-        width=columns,
-        height=rows,
+        width=plan.size[0],
+        height=plan.size[1],
         frames=1,
         seconds=ended - began,
         fps=1 / (ended - began),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from vidinterp._errors import OptionError
@@ -22,8 +23,8 @@ def prepare(path: Path, output: Path | None, options: Options, *, dry: bool = Fa
     codec = choose_codec(options, output)
     if not paths and output is None:
         raise OptionError("standard input has no name to derive the output's from; give an OUTPUT")
-    if output == STANDARD_STREAM and sys.stdout.isatty() and not dry:
-        raise OptionError("Y4M would flood the terminal; pipe it into a program, or name an output file")
+    if not dry:
+        check_standard_output(output)
     if options.in_segments and (codec == Y4M or not paths or path.is_fifo()):
         raise OptionError("--resume and --cluster cannot work with pipes or Y4M; use ordinary video files")
 
@@ -36,6 +37,24 @@ def prepare(path: Path, output: Path | None, options: Options, *, dry: bool = Fa
             raise
 
     return interruptibly(open_and_plan)
+
+
+def check_standard_output(output: Path | None) -> None:
+    if output == STANDARD_STREAM and sys.stdout.isatty():
+        raise OptionError("Y4M would flood the terminal; pipe it into a program, or name an output file")
+
+
+def stamps_of(paths: Iterable[Path]) -> list[tuple[int, int] | None]:
+    """Each file's size and time, which change when it does. None for one that is gone."""
+
+    def stamp(path: Path) -> tuple[int, int] | None:
+        try:
+            status = path.stat()
+        except OSError:
+            return None
+        return status.st_size, status.st_mtime_ns
+
+    return [stamp(path) for path in paths]
 
 
 def check_output(plan: Plan, *, overwrite: bool) -> None:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import av
 from av.format import Flags
@@ -22,6 +22,7 @@ from vidinterp._media.writing.writer import Writer
 from vidinterp._pipeline.flow import MappingCache, Stages, flow
 from vidinterp._pipeline.run import Run, output_writer
 from vidinterp._planning.plan import Plan
+from vidinterp._progress import Phase, checkpoint, phase
 from vidinterp._segments.segment_file import SegmentWriter, read_packets
 from vidinterp._segments.state import Segments
 from vidinterp._workers.pool import Workers
@@ -59,6 +60,7 @@ class _Encoding:
         if self._current:
             encoder, file = self._current
             file.write(encoder.flush())
+            checkpoint()  # a cancelled read looks like the input's end, and the segment may then be short
             file.commit()
             self._current = None
 
@@ -93,8 +95,20 @@ def encode_segments(
 def join(run: Run, segments: Segments, path: Path) -> None:
     """Mux the segments with the other tracks, in a pass over the source that decodes no video."""
     plan = run.plan
-    video = Lookahead(chain.from_iterable(read_packets(segments.path(number)) for number in segments.present()))
-    with Source.open(plan.input) as source, output_writer(path, plan, source, run.log) as writer:
+    numbers = segments.present()
+
+    def video_packets(joining: Phase) -> Iterator[av.Packet[Any]]:
+        for count, number in enumerate(numbers):
+            for packet in read_packets(segments.path(number)):
+                joining.reached(count, len(numbers))
+                yield packet
+
+    with (
+        phase("joining") as joining,
+        Source.open(plan.input) as source,
+        output_writer(path, plan, source, run.log) as writer,
+    ):
+        video = Lookahead(video_packets(joining))
         assert isinstance(writer, Writer)
         for packet, now in spliced(source, plan.reading, ReadLog()):  # what is wrong with them has been counted
             run.log.reached(now)

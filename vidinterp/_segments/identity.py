@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +16,17 @@ import numpy as np
 
 from vidinterp._media.fields.pairing_costs import WEIGHTS as CADENCE_WEIGHTS
 from vidinterp._media.opening.choice import with_pictures
-from vidinterp._media.opening.extents import ExtentReader
+from vidinterp._media.opening.extents import Extent, ExtentReader
 from vidinterp._media.opening.source import Source
 from vidinterp._methods.shipped import shipped_path
 from vidinterp._methods.table import METHODS
 from vidinterp._picture.finish import fitted_taps
 from vidinterp._picture.levels import UNCHANGED
 from vidinterp._planning.plan import Plan
+from vidinterp._progress import checkpoint, phase
 
 Identity = dict[str, Any]
+HASH_BYTES = 1 << 20
 # Each part in a user's words.
 PARTS = {
     "input": "input",
@@ -41,11 +44,26 @@ def input_hashes(source: Source) -> list[str]:
     """Of each file, or of a title's own sectors. The programme counts where there is a choice."""
     given = source.input
     if given.title:
-        with ExtentReader(given.extents) as file:
-            return [hashlib.file_digest(file, "sha256").hexdigest()]
+        return _hashes([given.extents])
     has_choice = len(with_pictures(source.container, source.programmes)) > 1
     numbers = [source.programme.number, *sorted(given.continuations)] if has_choice and source.programme else []
-    return [*map(_content_hash, given.paths), *(f"programme {number}" for number in numbers)]
+    return [*_hashes([[Extent.whole(path)] for path in given.paths]), *(f"programme {number}" for number in numbers)]
+
+
+def _hashes(parts: list[Sequence[Extent]]) -> list[str]:
+    """The SHA-256 of each part."""
+    hashes, done, total = [], 0, sum(extent.size for extents in parts for extent in extents)
+    with phase("hashing") as hashing:
+        for extents in parts:
+            digest = hashlib.sha256()
+            with ExtentReader(extents) as file:
+                while data := file.read(HASH_BYTES):
+                    digest.update(data)
+                    done += len(data)
+                    hashing.reached(done, total)
+            checkpoint()  # a cancelled reader looks like one that has ended
+            hashes.append(digest.hexdigest())
+    return hashes
 
 
 def identity(plan: Plan, inputs: list[str]) -> Identity:

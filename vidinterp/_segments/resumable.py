@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
@@ -9,7 +10,6 @@ from pathlib import Path
 from typing import Protocol
 
 from vidinterp._errors import VidinterpError
-from vidinterp._interruptible import interruptibly
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
 from vidinterp._media.reading.reader import read_frames
@@ -17,12 +17,14 @@ from vidinterp._media.writing.destination import Destination, check_destination,
 from vidinterp._media.writing.encoder import Finished
 from vidinterp._pipeline.report import Report
 from vidinterp._pipeline.run import Run
+from vidinterp._planning.job import stamps_of
+from vidinterp._progress import phase
 from vidinterp._segments import state
 from vidinterp._segments.encoding import encode_segments, join, new_encoder
 from vidinterp._segments.identity import input_hashes
 from vidinterp._segments.segment_file import frames_in
 from vidinterp._segments.state import Segments
-from vidinterp._segments.takeover import take_over
+from vidinterp._segments.takeover import EARLIER_WEIGHTS, take_over
 from vidinterp._workers.pool import Workers
 
 
@@ -50,10 +52,9 @@ class ThisMachine:
         start = segments.length * next(number for number in count() if number not in done)
 
         def missing() -> Iterator[Picture]:
-            with source.reading():
-                for picture in read_frames(source, reading, run.log, start=start):
-                    if picture.time // segments.length not in done:
-                        yield picture
+            for picture in read_frames(source, reading, run.log, start=start):
+                if picture.time // segments.length not in done:
+                    yield picture
 
         def on_frame(finished: Finished) -> None:
             run.advance(1, finished.time + finished.duration)
@@ -62,45 +63,75 @@ class ThisMachine:
 
 
 def run_resumably(run: Run, source: Source, encoders: Encoders) -> Report:
-    plan, output = run.plan, run.plan.output
+    output, paths = run.plan.output, run.plan.input.paths
     assert output
-    with writing(output), state.locked(output) as folder:
-        check_destination(output, plan.input.paths, overwrite=run.options.overwrite)  # again, now that it is ours
-        stamps = _stamps(plan.input.paths)
+    with writing(output), _blaming_lost_input(paths), state.locked(output) as folder:
+        check_destination(output, paths, overwrite=run.options.overwrite)  # again, now that it is ours
+        stamps = stamps_of(paths)
         state.tidy(folder)
-        inputs = interruptibly(lambda: input_hashes(source))
-        run.plan, segments = take_over(folder, plan, run.options, inputs, run.observer.noted)
+        work = take_over(folder, run.plan, run.options, input_hashes(source), run.observer.noted)
+        run.plan, segments = work.plan, work.segments
         header = new_encoder(run.plan).header
         done = _keep_intact_segments(segments, header)
         if done:
             run.resume(sum(done.values()), len(done) * segments.length)
-        encoders.encode(run, source, segments, set(done))
-        if _stamps(plan.input.paths) != stamps:
+            if work.is_mixed:
+                run.warn(EARLIER_WEIGHTS)
+        with phase("converting"):
+            encoders.encode(run, source, segments, set(done))
+        _refuse_lost_input(paths)
+        if stamps_of(paths) != stamps:
             for number in segments.present():
                 segments.path(number).unlink()
             raise VidinterpError(f"{source.name} changed during the run; run it again once it is complete")
         run.refuse_empty()
         if sum(_keep_intact_segments(segments, header).values()) != run.frames:
             raise VidinterpError(f"some segments of {output} were damaged; run the same command to redo them")
-        with Destination(output, overwrite=run.options.overwrite, temporary=folder / state.JOINING) as destination:
-            with run.encoding():
-                join(run, segments, destination.temporary)
-            try:
-                (folder / state.JOINED).touch()
-                run.publish(destination)
-            finally:
-                if destination.temporary.exists():
-                    (folder / state.JOINED).unlink(missing_ok=True)
+        _join_and_publish(run, segments, folder, output)
     return run.report(encoders.count)
 
 
-def _stamps(paths: tuple[Path, ...]) -> list[tuple[int, int]]:
-    return [(status.st_size, status.st_mtime_ns) for status in (path.stat() for path in paths)]
+def _join_and_publish(run: Run, segments: Segments, folder: Path, output: Path) -> None:
+    with Destination(output, overwrite=run.options.overwrite, temporary=folder / state.JOINING) as destination:
+        with run.encoding():
+            join(run, segments, destination.temporary)
+        try:
+            (folder / state.JOINED).touch()
+            with phase("finishing"):
+                run.publish(destination)
+        finally:
+            if destination.temporary.exists():
+                (folder / state.JOINED).unlink(missing_ok=True)
+
+
+def _refuse_lost_input(paths: tuple[Path, ...]) -> None:
+    for path, stamp in zip(paths, stamps_of(paths), strict=True):
+        if stamp is None:
+            raise VidinterpError(
+                f"the input {path} was removed during the run; put it back and run the same command to go on"
+            )
+
+
+@contextlib.contextmanager
+def _blaming_lost_input(paths: tuple[Path, ...]) -> Iterator[None]:
+    """An input that has gone, as with a disk that was unplugged, is the cause of whatever else then failed."""
+    try:
+        yield
+    except (OSError, VidinterpError):
+        _refuse_lost_input(paths)
+        raise
 
 
 def _keep_intact_segments(segments: Segments, header: bytes) -> dict[int, int]:
     """Frames by segment. One that is damaged, or from an encoder that has since changed, is removed."""
-    found = {number: frames_in(segments.path(number), header) for number in segments.present()}
-    for number in (number for number, frames in found.items() if frames is None):
-        segments.path(number).unlink()
-    return {number: frames for number, frames in found.items() if frames is not None}
+    intact: dict[int, int] = {}
+    if present := segments.present():
+        with phase("checking") as checking:
+            for checked, number in enumerate(present, 1):
+                frames = frames_in(segments.path(number), header)
+                if frames is None:
+                    segments.path(number).unlink()
+                else:
+                    intact[number] = frames
+                checking.reached(checked, len(present))
+    return intact

@@ -17,6 +17,8 @@ from typing import Any
 
 import av
 
+from vidinterp._progress import checkpoint
+
 MAGIC = b"vidinterp segment 1\n"
 LENGTH = struct.Struct("<I")
 RECORD = struct.Struct("<qqq?I")  # presentation time, decode time, duration, key frame, bytes
@@ -72,6 +74,7 @@ def frames_in(path: Path, header: bytes) -> int | None:
                 return None
             checksum, frames = zlib.crc32(opening), 0
             while file.tell() < end:
+                checkpoint()
                 record = file.read(RECORD.size)
                 data = file.read(min(RECORD.unpack(record)[-1], end))
                 checksum, frames = zlib.crc32(data, zlib.crc32(record, checksum)), frames + 1

@@ -53,6 +53,10 @@ class State:
     asked: list[str] | None  # None in format 1
     learned: dict[str, Any] | None  # None if the work began in format 1
 
+    @property
+    def is_format_1(self) -> bool:
+        return self.asked is None
+
 
 def state_folder(output: Path) -> Path:
     target = output.resolve()

@@ -1,93 +1,100 @@
-"""Find the unfinished work that a command goes on from, even if defaults have changed since it was begun."""
+"""Find the unfinished work that a command goes on from, even if a later release has changed the defaults.
+
+Each stored state is tried in three steps:
+
+1. The plan takes from it every setting that neither run's user asked for (`inherited.py`).
+2. That plan's identity is compared with the stored one. If any part differs, it is other work, and is left alone.
+3. State of format 1 loses the segments that are wrong by today's cadence, and becomes format 2.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-from fractions import Fraction
-from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from vidinterp._errors import counted
-from vidinterp._interruptible import interruptibly
-from vidinterp._media.writing.codecs import counts_frames
-from vidinterp._options import DEFAULTS, Options
+from vidinterp._options import Options
 from vidinterp._planning.plan import Plan
+from vidinterp._progress import phase
 from vidinterp._segments import state
 from vidinterp._segments.encoding import segment_length
-from vidinterp._segments.format_1 import FORMAT_1_ENCODERS, FORMAT_1_SHARPNESS, wrong_segments
-from vidinterp._segments.identity import PARTS, identity, learned
+from vidinterp._segments.format_1 import wrong_segments
+from vidinterp._segments.identity import PARTS, Identity, identity, learned
+from vidinterp._segments.inherited import asked_for, with_inherited_settings
 from vidinterp._segments.state import Segments, State
 
+EARLIER_WEIGHTS = (
+    "the work that was resumed was made with earlier weights, so the picture may change where the new ones take over;"
+    " to have them throughout, run it again with --overwrite"
+)
 
-def take_over(
-    folder: Path, plan: Plan, options: Options, inputs: list[str], note: Callable[[str], None]
-) -> tuple[Plan, Segments]:
-    """The plan to carry out, with the settings of the work found, and that work's segments or new ones."""
-    differences = []
+
+class Work(NamedTuple):
+    plan: Plan  # with the settings that the work began with
+    segments: Segments
+    is_mixed: bool = False  # its segments are from other weights than the rest will be
+
+
+def take_over(folder: Path, plan: Plan, options: Options, inputs: list[str], note: Callable[[str], None]) -> Work:
+    """The unfinished work in `folder` that suits the plan, or else new work. `inputs` are the input's hashes."""
+    asked = asked_for(options)
+    mismatches: list[list[str]] = []  # for each state that does not suit, the parts that differ
     for stored in state.stored_in(folder):
-        continued = _with_settings_of(stored, plan, options)
+        continued = with_inherited_settings(plan, asked, stored)
         wanted = identity(continued, inputs)
-        is_format_1 = stored.asked is None
-        unchanged = stored.identity | {"fields": wanted["fields"]} if is_format_1 else stored.identity
-        if differing := [words for part, words in PARTS.items() if unchanged.get(part) != wanted[part]]:
-            differences.append(differing)
+        new_settings = _settings_unknown_to(stored, wanted, asked)
+        if parts := _differing_parts(stored, wanted, new_settings):
+            mismatches.append(parts)
             continue
-        if is_format_1:
-            present, wrong = stored.segments.present(), interruptibly(partial(wrong_segments, continued, stored))
-            if wrong == present:
-                differences.append([PARTS["fields"]])
+        if stored.is_format_1:
+            if not _drop_wrong_cadences(stored, continued, note):
+                mismatches.append(["fields"])
                 continue
-            if wrong:
-                note(
-                    f"the cadence is judged better than when this work began; redoing {counted(len(wrong), 'segment')}"
-                )
-            for number in wrong:
-                stored.segments.path(number).unlink()
-            state.write(State(stored.segments, wanted, _asked(options), None))
-        if stored.learned not in (None, learned(plan)):
-            note("the unfinished work here was made with earlier weights; it is kept, and the rest gets the new ones")
-        return continued, stored.segments
-    if differences:
-        part = min(differences, key=len)[0]
-        cause = "" if part == PARTS["input"] else ", by other options or a decision since corrected"
-        note(f"the unfinished work here has another {part}{cause}; starting anew")
+            state.write(State(stored.segments, wanted, asked, learned=None))
+        if not stored.segments.present():  # it was stopped before its first segment, so all of it will be today's
+            state.write(State(stored.segments, wanted, asked, learned(continued)))
+            return Work(continued, stored.segments)
+        has_other_weights = stored.learned is not None and stored.learned != learned(continued)
+        return Work(continued, stored.segments, is_mixed=has_other_weights or bool(new_settings))
+    if mismatches:
+        note(_why_anew(mismatches))
     segments = state.new_segments(folder, segment_length(plan.encoding.rate))
-    state.write(State(segments, identity(plan, inputs), _asked(options), learned(plan)))
-    return plan, segments
+    state.write(State(segments, identity(plan, inputs), asked, learned(plan)))
+    return Work(plan, segments)
 
 
-def _asked(options: Options) -> list[str]:
-    named = [name for name in ("crf", "preset", "sharpness") if getattr(options, name) != DEFAULTS[name]]
-    return [*named, *sorted(options.params or ())]
+def _settings_unknown_to(stored: State, wanted: Identity, asked: list[str]) -> dict[str, object]:
+    """Those that the method has gained since, and that the user left alone. Like new weights, they are no mismatch."""
+    _, settings, _ = wanted["method"]
+    _, known, _ = stored.identity["method"]
+    chosen = {*asked, "model"}
+    return {name: value for name, value in settings.items() if name not in known and name not in chosen}
 
 
-def _with_settings_of(stored: State, plan: Plan, options: Options) -> Plan:
-    """What neither run asked for is taken from the stored one. The rest is left, to be compared."""
-    encoding, scaling = plan.encoding, plan.picture.scaling
-    (name, settings, sharpness), (encoder, encoder_options, *rates) = (
-        stored.identity[k] for k in ("method", "encoder")
-    )
-    if name != scaling.method.name or encoder != encoding.codec.encoder:
-        return plan
-    keys, now = {"crf": "crf", "preset": encoding.codec.preset_option}, set(_asked(options))
-    if stored.asked is None:
-        usual = FORMAT_1_ENCODERS.get(encoder, {})
-        then = now | {option for option, key in keys.items() if encoder_options.get(key) != usual.get(key)}
-        then |= set(settings) if sharpness == FORMAT_1_SHARPNESS else {"sharpness", *settings}
-    else:
-        then = set(stored.asked)
-    if all(
-        (option in then) == (option in now)
-        and (option not in now or encoder_options.get(key) == encoding.options.get(key, object()))
-        for option, key in keys.items()
-    ):
-        encoding = replace(encoding, options=encoder_options)
-    if not counts_frames(plan.container.muxer):  # elsewhere the rate is only nominal
-        encoding = replace(encoding, rate=Fraction(rates[0]), time_base=Fraction(rates[1]))
-    unasked = ({each.name for each in scaling.method.parameters} & set(settings)) - then - now
-    method = replace(scaling.method, arguments={key: settings[key] for key in unasked} | dict(scaling.method.arguments))
-    scaling = replace(scaling, method=method)
-    if "sharpness" not in then | now:
-        scaling = replace(scaling, sharpness=sharpness, noise_allows=1.0)
-    return replace(plan, encoding=encoding, picture=replace(plan.picture, scaling=scaling))
+def _differing_parts(stored: State, wanted: Identity, new_settings: dict[str, object]) -> list[str]:
+    method, settings, sharpness = stored.identity["method"]
+    found = stored.identity | {"method": [method, settings | new_settings, sharpness]}
+    if stored.is_format_1:  # it described the fields in another way; they are checked frame by frame instead
+        found["fields"] = wanted["fields"]
+    return [part for part in PARTS if found.get(part) != wanted[part]]
+
+
+def _drop_wrong_cadences(stored: State, plan: Plan, note: Callable[[str], None]) -> bool:
+    """Remove the segments whose frames would now be others. If that is all of them, keep them and return False."""
+    with phase("checking"):
+        wrong = wrong_segments(plan, stored)
+    if wrong == stored.segments.present():
+        return False
+    if wrong:
+        note(f"the cadence is judged better than when this work began; redoing {counted(len(wrong), 'segment')}")
+    for number in wrong:
+        stored.segments.path(number).unlink()
+    return True
+
+
+def _why_anew(mismatches: list[list[str]]) -> str:
+    """It names the first difference of the state that came nearest."""
+    part = min(mismatches, key=len)[0]
+    cause = "" if part == "input" else ", by other options or a decision since corrected"
+    return f"the unfinished work here has another {PARTS[part]}{cause}; starting anew"

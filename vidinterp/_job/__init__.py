@@ -1,0 +1,1 @@
+"""The one job that every front end runs: plan, sample, run and cancel."""
