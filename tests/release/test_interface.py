@@ -1,6 +1,6 @@
 """All that a program written against a release may rely on. Each listing was written by its release.
 
-One default differs from them: video's sharpness follows the noise unless it is given (see test_upscale.py).
+One default differs from the first: video's sharpness follows the noise unless it is given (see test_upscale.py).
 """
 
 import inspect
@@ -14,7 +14,7 @@ import typer
 
 import vidinterp
 from tests.support import clips
-from tests.support.commands import children_of, finish, report_of, run, start, wait_for
+from tests.support.commands import children_of, finish, report_of, run, run_here, start, wait_for
 from tests.support.systems import needs_signals
 from vidinterp import _api
 from vidinterp._cli.main import app
@@ -22,37 +22,48 @@ from vidinterp._cli.options import SHARED
 from vidinterp._methods.table import choose
 from vidinterp._options import DEFAULTS
 
-RELEASED = json.loads((Path(__file__).parents[1] / "stored" / "interface-1.json").read_text())
+STORED = Path(__file__).parents[1] / "stored"
+RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(STORED.glob("interface-*.json"))}
 COMMANDS = typer.main.get_command(app).commands
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_flags_keep_their_names_kinds_and_defaults(command):
+def each_released(part):
+    return [
+        pytest.param(name, listing, id=f"{release}-{name}")
+        for release, interface in RELEASES.items()
+        for name, listing in interface[part].items()
+    ]
+
+
+@pytest.mark.parametrize(("command", "flags"), each_released("commands"))
+def test_flags_keep_their_names_kinds_and_defaults(command, flags):
     params = COMMANDS[command].params
     today = {"/".join(each.opts) if each.opts[0].startswith("-") else each.metavar: each for each in params}
-    for name, (kind, default) in RELEASED["commands"][command].items():
+    for name, (kind, default) in flags.items():
         assert getattr(today[name], "is_flag", False) == (kind == "switch"), name
         assert today[name].default is None if name == "--sharpness" else default in (None, today[name].default), name
-    assert not [name for name, each in today.items() if each.required and name not in RELEASED["commands"][command]]
+    assert not [name for name, each in today.items() if each.required and name not in flags]
 
 
-@pytest.mark.parametrize("name", RELEASED["functions"])
-def test_functions_keep_their_parameters(name):
+@pytest.mark.parametrize(("name", "released"), each_released("functions"))
+def test_functions_keep_their_parameters(name, released):
     today = [
         [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
         for each in inspect.signature(getattr(vidinterp, name)).parameters.values()
     ]
-    released = RELEASED["functions"][name]
     if name == "upscale":
         released = [[key, kind, "None" if key == "sharpness" else default] for key, kind, default in released]
     assert [each for each in today if each in released] == released
     assert all(kind == "KEYWORD_ONLY" and default for _, kind, default in (e for e in today if e not in released))
 
 
-def test_names_and_methods_remain():
-    assert set(RELEASED["names"]) <= set(vidinterp.__all__) and all(getattr(vidinterp, n) for n in vidinterp.__all__)
+@pytest.mark.parametrize("release", RELEASES)
+def test_names_and_methods_remain(release):
+    assert set(RELEASES[release]["names"]) <= set(vidinterp.__all__) and all(
+        getattr(vidinterp, n) for n in vidinterp.__all__
+    )
     assert {vidinterp.VidinterpError, ValueError} <= set(vidinterp.OptionError.__mro__)
-    for method, parameters in RELEASED["methods"].items():
+    for method, parameters in RELEASES[release]["methods"].items():
         for end in (0, 1):
             given = {name: limits[end] for name, limits in parameters.items()}
             assert choose(method, given).settings.items() >= given.items()
@@ -66,10 +77,12 @@ def keys_in(value, path=""):
     return {path, f"{path}: {'number' if type(value) in (int, float) else type(value).__name__}", *inside}
 
 
-@pytest.mark.parametrize("words", RELEASED["json"])
-def test_json_keeps_its_keys_and_types(words, tmp_path):
+@pytest.mark.parametrize("words", sorted({words for interface in RELEASES.values() for words in interface["json"]}))
+def test_json_keeps_its_keys_and_types(words, shared_workers, tmp_path):
     clips.write(tmp_path / "in.mp4", clips.numbered(8))
-    assert set(RELEASED["json"][words]) <= keys_in(report_of(*words.split(), cwd=tmp_path))
+    released = {key for interface in RELEASES.values() for key in interface["json"].get(words, ())}
+    runner = run_here if words.startswith(("upscale", "batch", "methods")) else run
+    assert released <= keys_in(report_of(*words.split(), cwd=tmp_path, run=runner))
 
 
 @needs_signals
@@ -87,6 +100,6 @@ def test_an_options_definition_keyword_and_flag_agree():
     flags = {each.name: each.default for each in COMMANDS["upscale"].params if each.name in SHARED}
     assert flags == DEFAULTS and list(SHARED) == list(DEFAULTS)
     given = {name: object() for name in DEFAULTS}
-    with mock.patch.object(_api, "parse_options") as parse, mock.patch.object(_api, "upscale_file"):
+    with mock.patch.object(_api, "Job") as job:
         vidinterp.upscale("in.avi", **given)
-    parse.assert_called_once_with(**given)
+    job.assert_called_once_with("in.avi", None, **given)
