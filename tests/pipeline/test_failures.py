@@ -11,7 +11,17 @@ import numpy as np
 import pytest
 
 from tests.support import clips
-from tests.support.commands import SMALL, assert_all_end, assert_one_line, children_of, finish, run, start, wait_for
+from tests.support.commands import (
+    SMALL,
+    assert_all_end,
+    assert_one_line,
+    children_of,
+    finish,
+    run,
+    run_here,
+    start,
+    wait_for,
+)
 from tests.support.systems import IS_WINDOWS, needs_any_name, needs_limits, needs_proc, needs_signals
 from vidinterp import VidinterpError
 
@@ -47,7 +57,7 @@ from vidinterp import VidinterpError
         (["-"], 2, "OUTPUT"),
     ],
 )
-def test_refusals(clip, tmp_path, words, code, phrase):
+def test_refusals(clip, shared_workers, tmp_path, words, code, phrase):
     (tmp_path / "notes.txt").write_text("Dear diary\n" * 200)
     (tmp_path / "empty.mp4").touch()
     (tmp_path / "huge.y4m").write_bytes(b"YUV4MPEG2 W9000 H2 F25:1\nFRAME\n" + bytes(27_000))
@@ -56,7 +66,7 @@ def test_refusals(clip, tmp_path, words, code, phrase):
         sound.setparams((1, 2, 8000, 0, "NONE", ""))
         sound.writeframes(bytes(8000))
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    assert_one_line(run("upscale", *words, cwd=tmp_path), code, phrase)
+    assert_one_line(run_here("upscale", *words, cwd=tmp_path), code, phrase)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import vidinterp
 from tests.support import clips
-from tests.support.commands import SMALL, finish, report_of, run, start
+from tests.support.commands import SMALL, finish, report_of, run, run_here, start
 from tests.support.systems import needs_terminal
 from vidinterp._methods.table import METHODS
 
@@ -33,8 +33,8 @@ def test_the_sample_becomes_1080p_with_sound(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["dvd.1080p.mp4", "dvd.mpg"]
 
 
-def test_json_reports_the_run(clip, tmp_path):
-    report = report_of("upscale", clip, "--size", "144p", "-m", "lanczos")
+def test_json_reports_the_run(clip, shared_workers, tmp_path):
+    report = report_of("upscale", clip, "--size", "144p", "-m", "lanczos", run=run_here)
     expected = {
         "output": str(tmp_path / "clip.144p.mp4"),
         "method": "lanczos",
@@ -48,10 +48,10 @@ def test_json_reports_the_run(clip, tmp_path):
 
 
 @pytest.mark.parametrize("method", ["median", "neural", "restore"])
-def test_frames_are_the_same_for_any_number_of_workers(clip, tmp_path, method):
+def test_frames_are_the_same_for_any_number_of_workers(convert, clip, tmp_path, method):
     outputs = [
-        vidinterp.upscale(clip, tmp_path / f"{count}.mkv", scale=2.5, codec="ffv1", workers=count, method=method).output
-        for count in (1, 3)
+        convert(clip, scale=2.5, method=method).output,
+        vidinterp.upscale(clip, tmp_path / "three.mkv", scale=2.5, codec="ffv1", workers=3, method=method).output,
     ]
     assert clips.fingerprints(outputs[0]) == clips.fingerprints(outputs[1])
     assert clips.play(outputs[1]).numbers == list(range(30))
@@ -145,7 +145,7 @@ def test_a_terminal_gets_a_progress_bar(long_clip, tmp_path):
 
 
 def test_dry_run_gives_reasons_and_writes_nothing(clip, tmp_path):
-    topics = {each["topic"]: each for each in report_of("upscale", clip, "--dry-run")["decisions"]}
+    topics = {each["topic"]: each for each in report_of("upscale", clip, "--dry-run", run=run_here)["decisions"]}
     assert topics["size"]["choice"] == "1620x1080" and all(each["why"] for each in topics.values())
     assert {"fields", "colour", "codec", "output", "audio stream 1 (aac)"} <= set(topics)
     assert list(tmp_path.iterdir()) == [clip]
@@ -159,17 +159,20 @@ def test_help_and_methods_import_neither_numba_nor_av(words):
 
 
 def test_methods_lists_every_method_and_parameter():
-    shown = run("methods").stdout.decode()
+    shown = run_here("methods").stdout.decode()
     assert all(name in shown for name in METHODS) and "--param t1=4" in shown and "--param weight=1.5" in shown
 
 
-def test_parameters_reach_the_workers(convert, clip, tmp_path):
-    report = report_of("upscale", clip, tmp_path / "given.mkv", *SMALL, "--param", "t1=60", "--param", "t2=200")
+def test_parameters_reach_the_workers(convert, shared_workers, clip, tmp_path):
+    report = report_of(
+        "upscale", clip, tmp_path / "given.mkv", *SMALL, "--param", "t1=60", "--param", "t2=200", run=run_here
+    )
     given = clips.fingerprints(Path(report["output"]))
     assert given == clips.fingerprints(convert(clip, params={"t1": 60, "t2": 200}).output)
     assert given != clips.fingerprints(convert(clip).output)
 
 
+@pytest.mark.slow
 def test_only_the_first_run_compiles_and_only_what_it_needs(clip, tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     first, second = (

@@ -10,12 +10,14 @@ import pytest
 
 import vidinterp
 from tests.support import clips
-from tests.support.commands import assert_one_line, finish, run, start, wait_for
+from tests.support.commands import assert_one_line, finish, run_here, start, wait_for
 from tests.support.systems import IS_WINDOWS, copy_folder
 
-LOSSLESS = {"codec": "ffv1", "size": "240p"}
-WORDS = ("--resume", "--codec", "ffv1", "--size", "240p")
+LOSSLESS = {"codec": "ffv1", "size": "96p"}
+WORDS = ("--resume", "--codec", "ffv1", "--size", "96p")
 STORED = Path(__file__).parents[1] / "stored"
+
+pytestmark = pytest.mark.usefixtures("shared_workers")
 
 
 def segments_in(folder):
@@ -32,6 +34,7 @@ def stopped(source, folder, when, number=None, words=WORDS, name="out.mkv"):
     return finish(process, 10)
 
 
+@pytest.mark.slow
 def test_kills_at_several_moments_cost_only_the_segment_in_hand(convert, long_clip, tmp_path):
     (folder := tmp_path / "work").mkdir()
     stopped(long_clip, folder, lambda: list(folder.iterdir()))
@@ -46,7 +49,7 @@ def test_kills_at_several_moments_cost_only_the_segment_in_hand(convert, long_cl
     with segments_in(folder)[1].open("r+b") as damaged:  # as a power cut might leave it
         damaged.truncate(5000)
     stopped(long_clip, folder, lambda: list(folder.glob("*/joining.part")))
-    done = run("upscale", long_clip, folder / "out.mkv", *WORDS)
+    done = run_here("upscale", long_clip, folder / "out.mkv", *WORDS)
     assert "resuming after 1100 frames" in done.stderr and list(folder.iterdir()) == [folder / "out.mkv"]
     assert clips.fingerprints(folder / "out.mkv") == clips.fingerprints(convert(long_clip, **LOSSLESS).output)
     assert clips.play(folder / "out.mkv").beeps() == pytest.approx(clips.play(long_clip).beeps(), abs=0.002)
@@ -56,7 +59,7 @@ def test_kills_at_several_moments_cost_only_the_segment_in_hand(convert, long_cl
 def test_segments_with_b_frames_join(convert, long_clip, tmp_path, codec):
     words = ("--resume", "--codec", codec, "--scale", 2)
     stopped(long_clip, tmp_path, lambda: segments_in(tmp_path), words=words, name="out.mp4")
-    assert run("upscale", long_clip, tmp_path / "out.mp4", *words).returncode == 0
+    assert run_here("upscale", long_clip, tmp_path / "out.mp4", *words).returncode == 0
     played = clips.play(tmp_path / "out.mp4")
     assert played.numbers == list(range(1100)) and played.times == pytest.approx(clips.play(long_clip).times, abs=0.001)
 
@@ -68,7 +71,7 @@ def test_other_work_is_never_mixed_in(convert, long_clip, tmp_path, change):
     if change == "input":
         clips.write(source, clips.numbered(300, first=2000))
     sharpness = 0.5 if change == "plan" else 1
-    done = run("upscale", source, tmp_path / "out.mkv", *WORDS, "--sharpness", sharpness)
+    done = run_here("upscale", source, tmp_path / "out.mkv", *WORDS, "--sharpness", sharpness)
     assert "starting anew" in done.stderr
     plain = convert(source, "plain.mkv", **LOSSLESS, sharpness=sharpness).output
     assert clips.fingerprints(tmp_path / "out.mkv") == clips.fingerprints(plain)
@@ -78,7 +81,7 @@ def test_a_second_run_on_one_output_is_refused(long_clip, tmp_path):
     first = start("upscale", long_clip, tmp_path / "out.mkv", *WORDS)
     wait_for(lambda: segments_in(tmp_path))
     psutil.Process(first.pid).suspend()
-    second = run("upscale", long_clip, tmp_path / "out.mkv", *WORDS)
+    second = run_here("upscale", long_clip, tmp_path / "out.mkv", *WORDS)
     psutil.Process(first.pid).resume()
     assert_one_line(second, 1, "another run")
     assert finish(first).returncode == 0 and clips.play(tmp_path / "out.mkv").numbers == list(range(1100))
@@ -87,7 +90,7 @@ def test_a_second_run_on_one_output_is_refused(long_clip, tmp_path):
 def test_state_of_format_1_is_taken_up(tmp_path):
     """The stored run was killed with one of its two segments done."""
     copy_folder(STORED / "resume-1", tmp_path)
-    done = run("upscale", tmp_path / "in.mkv", tmp_path / "out.mkv", "--resume", "--codec", "ffv1", "--scale", 2)
+    done = run_here("upscale", tmp_path / "in.mkv", tmp_path / "out.mkv", "--resume", "--codec", "ffv1", "--scale", 2)
     assert "resuming after 6 frames" in done.stderr and clips.play(tmp_path / "out.mkv").numbers == list(range(10))
 
 
