@@ -120,9 +120,17 @@ def test_an_empty_output_or_a_trial_is_not_done(again, tmp_path):
 
 @pytest.mark.parametrize(("duration", "status"), [(0.4, "converted"), (None, "skipped")])
 def test_a_trial_with_a_signature_of_version_1_is_known_by_its_length(again, duration, status):
-    with mock.patch.object(signature, "TEMPLATE", "vidinterp 1 {input}"):
+    with mock.patch.object(signature, "_mark", lambda given, _: f"vidinterp 1 {given}"):
         assert signature.signature_in(again(duration=duration).output).options is None
     assert again().status == status
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cut"),
+    [({}, (0, None)), ({"start": 2.5}, (2500, None)), ({"start": 1, "duration": 0.4}, (1000, 1400))],
+)
+def test_an_output_names_its_cut(again, keywords, cut):
+    assert signature.signature_in(again(**keywords).output).cut == cut
 
 
 @pytest.mark.parametrize("other", [{"method": "lanczos"}, {"crf": 30}, {"params": {"t1": 9}}, {"crop": "2:2:2:2"}])

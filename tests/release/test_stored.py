@@ -1,6 +1,5 @@
 """Unfinished and finished work as a release left it."""
 
-import hashlib
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -16,9 +15,12 @@ from tests.support.pictures import psnr
 from tests.support.systems import copy_folder
 from vidinterp._media.writing import codecs
 from vidinterp._methods.method import Parameter
-from vidinterp._methods.shipped import shipped_path
 from vidinterp._methods.table import METHODS
-from vidinterp._segments import resumable
+from vidinterp._options import parse_options
+from vidinterp._planning import plan as planning
+from vidinterp._planning.job import prepare
+from vidinterp._planning.repair_plan import Faults
+from vidinterp._segments import resumable, takeover
 
 STORED = Path(__file__).parents[1] / "stored"
 LATER_H264 = replace(codecs.H264, options={"crf": "21", "preset": "superfast"})
@@ -63,15 +65,27 @@ def test_a_new_default_orphans_nothing_but_a_new_option_counts(stored, shared_wo
     assert (b"crf=21.0" not in output.read_bytes()) == goes_on and clips.play(output).numbers == list(range(66))
 
 
-def test_restore_goes_on_and_says_if_its_weights_have_changed(resume, convert, tmp_path):
-    [path] = (STORED / "resume-2-restore").glob("*/*/state.json")
-    weights = json.loads(path.read_text())["learned"]["weights"]
-    has_changed = any(hashlib.sha256(shipped_path(name).read_bytes()).hexdigest() != weights[name] for name in weights)
+def test_restore_goes_on_and_says_that_its_weights_have_changed(resume, convert, tmp_path):
     said, played = resume("resume-2-restore", scale=1.5, method="restore")
     plain = clips.play(convert(tmp_path / "in.mkv", scale=1.5, method="restore").output)
     assert "resuming after 120 frames" in said and played.times == pytest.approx(np.arange(128) / 2)
-    assert ("earlier weights" in said) == has_changed
+    assert "earlier weights" in said
     assert min(map(psnr, played.lumas, plain.lumas)) > 30
+
+
+def test_a_resumed_tape_is_mended_as_it_was_begun_whatever_is_measured_now(clip, tmp_path):
+    def take_over(faults):
+        with mock.patch.object(planning, "measure_faults", return_value=faults):
+            source, plan = prepare(clip, tmp_path / "out.mp4", options)
+        source.close()
+        return takeover.take_over(tmp_path, plan, options, ["input"], pytest.fail)
+
+    options = parse_options(method="restore", resume=True)
+    begun = take_over(Faults(is_tape=True, chroma_offset=(3, 1), equaliser=(-0.25, 1.5, -0.25)))
+    resumed = take_over(Faults())
+    assert resumed.segments == begun.segments and resumed.plan.reading.repairs == begun.plan.reading.repairs != ()
+    method = resumed.plan.picture.scaling.method
+    assert method.settings == begun.plan.picture.scaling.method.settings and method.mending.chroma_offset == (3, 1)
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from vidinterp._pipeline.report import Observer
 from vidinterp._pipeline.run import Run
 from vidinterp._planning.job import prepare
 from vidinterp._segments import resumable, takeover
+from vidinterp._segments.identity import input_hashes
 
 
 class Apart:
@@ -48,5 +49,5 @@ def in_segments(path, output, workers, *, apart, **keywords):
     workers.revive()
     source, plan = prepare(path, output, options)
     with source, mock.patch.object(takeover, "segment_length", return_value=SECOND * 9 // 10):
-        resumable.run_resumably(Run(plan, options, Observer(), time.perf_counter()), source, encoders)
+        resumable.run_resumably(Run(plan, options, Observer(), time.perf_counter()), source, encoders, input_hashes)
     return encoders.sought if apart else []

@@ -109,7 +109,8 @@ class VideoConversion:
             else:
                 from vidinterp._segments.resumable import run_resumably
 
-                report = run_resumably(run, source, stack.enter_context(self.encoders(workers, tracker)))
+                encoders = stack.enter_context(self.encoders(workers, tracker))
+                report = run_resumably(run, source, encoders, self.input_hashes)
         tracker.warned(report.warnings)
         return report
 
@@ -131,6 +132,11 @@ class VideoConversion:
         from vidinterp._cluster.encoders import encoders_for
 
         return encoders_for(self.options, workers, tracker.noted)
+
+    def input_hashes(self, source: Source) -> list[str]:
+        from vidinterp._segments.identity import input_hashes
+
+        return input_hashes(source)
 
     def _worker_count(self) -> int:
         return self.options.workers or default_workers(self.options.method, encodes=not is_y4m(self.output))

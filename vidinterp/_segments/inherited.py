@@ -10,8 +10,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from vidinterp._media.writing.codecs import Encoding, counts_frames
+from vidinterp._methods.method import Method
 from vidinterp._options import DEFAULTS, Options
-from vidinterp._picture.scaling import Scaling
 from vidinterp._planning.plan import Plan
 from vidinterp._segments.format_1 import FORMAT_1_ENCODERS, FORMAT_1_SHARPNESS
 from vidinterp._segments.state import State
@@ -29,9 +29,12 @@ def with_inherited_settings(plan: Plan, asked: list[str], stored: State) -> Plan
         return plan
     asked_now = set(asked)
     asked_then = asked_now | _asked_in_format_1(stored, plan.encoding) if stored.asked is None else set(stored.asked)
-    scaling = _inherited_scaling(plan.picture.scaling, stored, asked_then | asked_now)
-    encoding = _inherited_encoding(plan, stored, asked_then, asked_now)
-    return replace(plan, encoding=encoding, picture=replace(plan.picture, scaling=scaling))
+    plan = plan.with_method(_inherited_method(plan.picture.scaling.method, stored, asked_then | asked_now))
+    if "sharpness" not in asked_then | asked_now:
+        _, _, sharpness = stored.identity["method"]
+        scaling = replace(plan.picture.scaling, sharpness=sharpness, noise_allows=1.0)  # it has allowed for noise
+        plan = replace(plan, picture=replace(plan.picture, scaling=scaling))
+    return replace(plan, encoding=_inherited_encoding(plan, stored, asked_then, asked_now))
 
 
 def _encoder_keys(encoding: Encoding) -> dict[str, str]:
@@ -53,15 +56,14 @@ def _asked_in_format_1(stored: State, encoding: Encoding) -> set[str]:
     return asked
 
 
-def _inherited_scaling(scaling: Scaling, stored: State, asked: set[str]) -> Scaling:
-    _, settings, sharpness = stored.identity["method"]
-    method = scaling.method
+def _inherited_method(method: Method, stored: State, asked: set[str]) -> Method:
+    """A parameter that the method has gained since stays as planned."""
+    _, settings, _ = stored.identity["method"]
     unasked = [each.name for each in method.parameters if each.name in settings and each.name not in asked]
     arguments = {**method.arguments, **{name: settings[name] for name in unasked}}
-    scaling = replace(scaling, method=replace(method, arguments=arguments))
-    if "sharpness" not in asked:
-        scaling = replace(scaling, sharpness=sharpness, noise_allows=1.0)  # the stored one has allowed for noise
-    return scaling
+    if "equaliser" in settings:  # it is always measured, and JSON has made a list of it
+        arguments["equaliser"] = tuple(settings["equaliser"])
+    return replace(method, arguments=arguments)
 
 
 def _inherited_encoding(plan: Plan, stored: State, asked_then: set[str], asked_now: set[str]) -> Encoding:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -21,7 +21,6 @@ from vidinterp._planning.job import stamps_of
 from vidinterp._progress import phase
 from vidinterp._segments import state
 from vidinterp._segments.encoding import encode_segments, join, new_encoder
-from vidinterp._segments.identity import input_hashes
 from vidinterp._segments.segment_file import frames_in
 from vidinterp._segments.state import Segments
 from vidinterp._segments.takeover import EARLIER_WEIGHTS, take_over
@@ -62,7 +61,7 @@ class ThisMachine:
         encode_segments(missing(), run.plan, segments, self.workers, run.stages, on_frame)
 
 
-def run_resumably(run: Run, source: Source, encoders: Encoders) -> Report:
+def run_resumably(run: Run, source: Source, encoders: Encoders, input_hashes: Callable[[Source], list[str]]) -> Report:
     output, paths = run.plan.output, run.plan.input.paths
     assert output
     with writing(output), _blaming_lost_input(paths), state.locked(output) as folder:

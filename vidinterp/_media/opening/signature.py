@@ -1,9 +1,9 @@
 """A mark in each output that tells which input and options it was made from, without naming them.
 
     vidinterp 1 <input>
-    vidinterp 2 <input> <options> whole|trial
+    vidinterp 2 <input> <options> whole|trial [<start>-[<end>]]
 
-<input> and <options> are digests. A trial was made with --duration.
+<input> and <options> are digests. A trial was made with --duration. A cut's bounds are in milliseconds.
 """
 
 from __future__ import annotations
@@ -22,12 +22,12 @@ from vidinterp._media.opening.source import LOCAL_ONLY, file_url, open_container
 from vidinterp._options import Options, parse_options
 
 SIGNATURE_TAG = "handler_name"  # the one free tag that MP4, QuickTime and Matroska all keep
-TEMPLATE = "vidinterp 2 {input} {options} {extent}"
-MARK = re.compile(r"vidinterp (?:1 (\w+)|2 (\w+) (\w+) (whole|trial))")
+MARK = re.compile(r"vidinterp (?:1 (\w+)|2 (\w+) (\w+) (whole|trial)(?: (\d+)-(\d*))?)")
 # The options that change an output. Its size is in its name, and its title and programme count as the input.
 RECORDED = (
     *("sharpness", "aspect", "pad", "crop", "levels", "start", "duration"),
     *("deinterlace", "subtitles", "codec", "crf", "preset", "hardware"),
+    *("mend_sound", "burn_subtitles", "date", "title_tag", "tracks"),
 )
 SAMPLE_BYTES = 1 << 16
 
@@ -36,13 +36,22 @@ class Signature(NamedTuple):
     input: str
     options: str | None  # None in version 1
     is_trial: bool = False
+    cut: tuple[int, int | None] = (0, None)  # start and end, in milliseconds
 
 
 def signature(given: Input, options: Options | None = None) -> str:
     if options is None:
         return f"vidinterp 1 {input_digest(given)}"
+    return _mark(input_digest(given), options)
+
+
+def _mark(digest: str, options: Options) -> str:
     extent = "trial" if options.duration else "whole"
-    return TEMPLATE.format(input=input_digest(given), options=options_digest(options), extent=extent)
+    if options.start or options.duration:
+        start = options.start or 0
+        end = round(1000 * (start + options.duration)) if options.duration else ""
+        extent += f" {round(1000 * start)}-{end}"
+    return f"vidinterp 2 {digest} {options_digest(options)} {extent}"
 
 
 def options_digest(options: Options) -> str:
@@ -84,4 +93,7 @@ def signature_in(output: Path) -> Signature | None:
 def signature_of(container: InputContainer) -> Signature | None:
     values = (value for stream in container.streams.video for value in stream.metadata.values())
     match = next(filter(None, map(MARK.fullmatch, values)), None)
-    return match and Signature(match[1] or match[2], match[3], match[4] == "trial")
+    if not match:
+        return None
+    old_input, new_input, options, extent, start, end = match.groups()
+    return Signature(old_input or new_input, options, extent == "trial", (int(start or 0), int(end) if end else None))
