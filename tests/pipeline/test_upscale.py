@@ -136,7 +136,7 @@ def test_a_terminal_gets_a_progress_bar(long_clip, tmp_path):
     )
     os.close(theirs)
     shown = b""
-    while b"left" not in shown:
+    while b"left" not in shown.partition(b" frames, ")[2]:
         shown += os.read(ours, 4096)
     process.terminate()
     process.wait()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import glob
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, count
@@ -13,7 +14,7 @@ from typing import Literal, NamedTuple
 
 from vidinterp._errors import NotVideoError, VidinterpError, reason
 from vidinterp._media.discs.disc import Disc
-from vidinterp._media.discs.files import disc_folder, find_disc, is_image
+from vidinterp._media.discs.files import Kind, disc_folder, find_disc, is_image
 from vidinterp._media.discs.loose_vobs import title_parts
 from vidinterp._media.opening.signature import input_digest, signature_in
 from vidinterp._options import Options
@@ -21,6 +22,8 @@ from vidinterp._planning.inputs import Located, files_of, title_of
 from vidinterp._planning.plan import default_name
 from vidinterp._progress import checkpoint
 from vidinterp._segments import state
+
+TITLE_FILE = re.compile(r"VTS_\d\d_[1-9]\.VOB|.*\.VRO", re.IGNORECASE)  # the other VOB files are menus
 
 
 class Item(NamedTuple):
@@ -58,7 +61,7 @@ def collect(roots: Sequence[Path], out: Path, title: int | Literal["all"] | None
             else:
                 paths = title_parts(path) if path.is_file() else (path,)
                 new = [Item(paths, folder, sum(each.stat().st_size for each in paths if each.is_file()))]
-                if path.suffix.lower() == ".vob":
+                if TITLE_FILE.fullmatch(path.name):
                     new = [new[0]._replace(warning=titles_warning(path.parent))]
             for item in new:
                 items.setdefault((item.paths[0].resolve(), item.title), item)
@@ -88,6 +91,8 @@ def _titles(path: Path, folder: Path, wanted: int | Literal["all"]) -> list[Item
     try:
         files = find_disc(path)
         assert files
+        if files.kind == Kind.VIDEO_CD:  # its .bin and .cue are one disc
+            path = files.place
         disc = Disc(files)
         titles, skips = (disc.titles, disc.left_out()) if wanted == "all" else ([disc.choose(wanted)], {})
     except NotVideoError:

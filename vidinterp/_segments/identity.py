@@ -47,7 +47,8 @@ def input_hashes(source: Source) -> list[str]:
         return _hashes([given.extents])
     has_choice = len(with_pictures(source.container, source.programmes)) > 1
     numbers = [source.programme.number, *sorted(given.continuations)] if has_choice and source.programme else []
-    return [*_hashes([[Extent.whole(path)] for path in given.paths]), *(f"programme {number}" for number in numbers)]
+    choices = [f"programme {number}" for number in numbers] + ["title 2"] * given.wants_other_standard
+    return [*_hashes([[Extent.whole(path)] for path in given.paths]), *choices]
 
 
 def _hashes(parts: list[Sequence[Extent]]) -> list[str]:

@@ -76,6 +76,8 @@ def input_digest(given: Input) -> str:
             digest.update(file.read(SAMPLE_BYTES))
     if given.title:  # the same files hold the disc's other titles
         digest.update(f"title {given.title.number}".encode())
+    if given.wants_other_standard:
+        digest.update(b"title 2")
     if given.program is not None:
         digest.update(f"programme {given.program}".encode())
     return digest.hexdigest()[:12]
