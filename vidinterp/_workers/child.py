@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import os
 import pickle
 import signal
@@ -54,11 +55,11 @@ class Child(Channel):
             [sys.executable, "-P", "-m", module, str(os.getpid()), str(argument)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL if silent else None,
+            stderr=subprocess.DEVNULL if silent else _own_stderr(),
             pass_fds=inherited,
             env=environment,
             start_new_session=True,  # Ctrl-C is the parent's to handle
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same, on Windows
+            creationflags=_windows_flags(),
         )
         super().__init__(self.process.stdout, self.process.stdin)  # type: ignore[arg-type]
 
@@ -81,6 +82,23 @@ class Child(Channel):
         for stream in (self._outgoing, self._incoming):
             with contextlib.suppress(OSError):
                 stream.close()
+
+
+def _own_stderr() -> int:
+    """A program started without a console has none, unless it has opened a log in its place."""
+    try:
+        os.fstat(2)
+    except OSError:
+        return subprocess.DEVNULL
+    return 2
+
+
+def _windows_flags() -> int:
+    """A group of its own, which Ctrl-C does not reach; and no console window, if the parent has none to share."""
+    if sys.platform != "win32":
+        return 0
+    has_console = ctypes.windll.kernel32.GetConsoleCP() != 0
+    return subprocess.CREATE_NEW_PROCESS_GROUP | (0 if has_console else subprocess.CREATE_NO_WINDOW)
 
 
 def join_parent() -> tuple[Channel, int]:
