@@ -13,6 +13,7 @@ from vidinterp._errors import VidinterpError
 from vidinterp._media.containers import BY_SUFFIX, MKV, RAW, Container, container_for
 from vidinterp._media.opening.choice import with_pictures
 from vidinterp._media.opening.input import Input
+from vidinterp._media.opening.signature import signature
 from vidinterp._media.opening.source import Source
 from vidinterp._media.probing.inventory import open_with_inventory
 from vidinterp._media.probing.survey import Survey, survey
@@ -139,6 +140,7 @@ def make_plan(examined: Examined, output: Path | None, options: Options, *, any_
     """With no `output`, it is named after the source. `any_method` is for those who switch methods later."""
     (located, source, found, _), codec = examined, choose_codec(options, output)
     given = source.input
+    mark = signature(given, options) if source.rereadable else ""
     output_reason = "as named"
     if output is None:
         suffix = default_suffix(examined, options, codec)
@@ -205,7 +207,7 @@ def make_plan(examined: Examined, output: Path | None, options: Options, *, any_
         reading,
         picture,
         encoding,
-        TrackPlan(tracks, picture.view, date, located.stem),
+        TrackPlan(tracks, picture.view, date, located.stem, mark),
         seconds,
         decisions,
         tuple(warnings),

@@ -16,7 +16,7 @@ from av.stream import AttachmentStream, Disposition
 from vidinterp._errors import counted
 from vidinterp._media.languages import spelled_for
 from vidinterp._media.opening.choice import declared_size, is_cover
-from vidinterp._media.opening.signature import SIGNATURE_TAG, signature
+from vidinterp._media.opening.signature import SIGNATURE_TAG
 from vidinterp._media.opening.source import FIRST_SUBTITLE_ID, Source
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import Reading
@@ -39,6 +39,7 @@ class TrackPlan(NamedTuple):
     view: View
     date: FilmingDate | None
     stem: str  # of the video's name, with which those of its subtitle files begin
+    signature: str  # of the input and the options; a pipe has none
 
 
 class _Line(NamedTuple):
@@ -66,8 +67,8 @@ class Carriers:
         )
         output.set_chapters(metadata.chapters(source.container, source.input.notes.chapters, self._reading))
         _describe(video, source.video)
-        if source.rereadable:
-            video.metadata[SIGNATURE_TAG] = signature(source.input)
+        if self._plan.signature:
+            video.metadata[SIGNATURE_TAG] = self._plan.signature
         for track in tracks:
             if track.action == "captions":
                 captions = PictureCaptions(source.video, output, track.encoder, self._reading.end, self._log)
