@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import av
@@ -15,7 +15,7 @@ from vidinterp._options import is_y4m
 
 _PCM = ("pcm_s16le", "pcm_s16be", "pcm_s24le", "pcm_s24be", "pcm_s32le", "pcm_f32le")
 _MP4_SOUND = ("aac", "ac3", "eac3", "alac")  # not MP3, on which Apple's players are reported silent
-_PICTURE_SUBTITLES = ("dvd_subtitle", "dvb_subtitle", "hdmv_pgs_subtitle")
+PICTURE_SUBTITLES = ("dvd_subtitle", "dvb_subtitle", "hdmv_pgs_subtitle")
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Container:
     has_chapters: bool = False
     has_cover: bool = False
     has_attachments: bool = False
+    purpose: str = "auto"  # as --tracks gives it
     options: dict[str, str] = field(default_factory=dict)
 
     def accepts(self, add_stream: Callable[[OutputContainer], object]) -> bool:
@@ -52,13 +53,19 @@ MKV = Container(
     (*_MP4_SOUND, *_PCM, "mp2", "mp3", "vorbis", "opus", "flac", "dts", "truehd"),
     "aac",
     "flac",
-    ("subrip", "ass", *_PICTURE_SUBTITLES),  # FFmpeg gives WebVTT an ID there that Android's players ignore
+    ("subrip", "ass", *PICTURE_SUBTITLES),  # FFmpeg gives WebVTT an ID there that Android's players ignore
     "subrip",
     has_chapters=True,
     has_cover=True,
     has_attachments=True,
 )
 RAW = Container("y4m")
+# By --tracks. Browsers and many phones know no sound but AAC.
+FOR_PURPOSE = {
+    "compatible": replace(MP4, sound=("aac",), purpose="compatible"),
+    "archive": replace(MKV, sound_encoder="flac", purpose="archive"),
+}
+PURPOSE_SUFFIXES = {"compatible": ".mp4", "archive": ".mkv"}
 BY_SUFFIX = {
     ".mp4": MP4,
     ".m4v": MP4,
@@ -70,9 +77,11 @@ BY_SUFFIX = {
 }
 
 
-def container_for(output: Path) -> Container:
-    if is_y4m(output):
-        return RAW
-    if output.suffix.lower() not in BY_SUFFIX:
+def container_for(output: Path, purpose: str = "auto") -> Container:
+    if not is_y4m(output) and output.suffix.lower() not in BY_SUFFIX:
         raise OptionError(f"cannot tell what kind of video {output} is; end its name in {', '.join(BY_SUFFIX)}, .y4m")
-    return BY_SUFFIX[output.suffix.lower()]
+    named = RAW if is_y4m(output) else BY_SUFFIX[output.suffix.lower()]
+    container = FOR_PURPOSE.get(purpose, named)
+    if container.muxer != named.muxer:
+        raise OptionError(f"--tracks {purpose} cannot write {output}; end its name in {PURPOSE_SUFFIXES[purpose]}")
+    return container

@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from vidinterp._errors import VidinterpError
-from vidinterp._media.containers import RAW, Container, container_for
+from vidinterp._media.containers import FOR_PURPOSE, RAW, Container, container_for
 from vidinterp._media.probing.survey import Survey
 from vidinterp._media.writing import codecs
 from vidinterp._media.writing.codecs import Codec, Encoding
@@ -30,14 +30,15 @@ SD_PRIMARIES = {480: 6, 486: 6, 576: 5, 608: 5}
 
 
 def choose_codec(options: Options, output: Path | None) -> Codec:
-    container = container_for(output) if output else None
+    container = container_for(output, options.tracks) if output else FOR_PURPOSE.get(options.tracks)
     if container == RAW:
         if options.codec:
             raise VidinterpError(f"Y4M cannot hold {options.codec}; name an output file, or leave out --codec")
         return codecs.Y4M
     codec = codecs.find_codec(options.codec or ("vp9" if container and container.muxer == "webm" else "h264"))
     if container and not holds(container, codec):
-        raise VidinterpError(f"{container.muxer} cannot hold {codec.name}; end the output's name in {codec.suffix}")
+        remedy = f"end the output's name in {codec.suffix}" if options.tracks == "auto" else "choose another --codec"
+        raise VidinterpError(f"{container.muxer} cannot hold {codec.name}; {remedy}")
     if options.hardware:
         crf = HARDWARE_CRF if options.crf is None else options.crf
         if encoder := working_encoder(codec.name, crf, *options.box[:2]):

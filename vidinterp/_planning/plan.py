@@ -2,32 +2,23 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
 
-from vidinterp._errors import VidinterpError
-from vidinterp._media.containers import BY_SUFFIX, MKV, RAW, Container, container_for
+from vidinterp._media.containers import BY_SUFFIX, MKV, PURPOSE_SUFFIXES, RAW, Container, container_for
 from vidinterp._media.opening.choice import with_pictures
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.signature import signature
 from vidinterp._media.opening.source import Source
-from vidinterp._media.probing.inventory import open_with_inventory
-from vidinterp._media.probing.survey import Survey, survey
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.reading.timeline import origin_of
 from vidinterp._media.repairs.stages import repairs_for
 from vidinterp._media.ticks import SECOND, clock_time
-from vidinterp._media.tracks.caption_channels import channels_with_text
 from vidinterp._media.tracks.carriers import TrackPlan
-from vidinterp._media.tracks.dates import FilmingDate, filming_date
-from vidinterp._media.tracks.routes import KEEP_SOURCE, USE_MKV, Subtitles, Track, codec_name, losses, plan_tracks
-from vidinterp._media.tracks.sidecars import passed_over
-from vidinterp._media.tracks.subtitle_file import SubtitleFile
+from vidinterp._media.tracks.dates import FilmingDate, filming_date, given_date
 from vidinterp._media.writing import codecs
+from vidinterp._media.writing.burning import BurntSubtitles
 from vidinterp._media.writing.codecs import Codec, Encoding
 from vidinterp._media.writing.writer import holds
 from vidinterp._methods.method import Method
@@ -35,12 +26,13 @@ from vidinterp._methods.table import WIDEST_WINDOW
 from vidinterp._options import STANDARD_STREAM, Options
 from vidinterp._planning.decisions import Decision
 from vidinterp._planning.encoder_plan import choose_codec, plan_encoding
+from vidinterp._planning.examine import Examined, cut_of, examine, survey_for
 from vidinterp._planning.field_plan import at_one_rate, highest_rate, plan_fields
-from vidinterp._planning.inputs import Located
 from vidinterp._planning.picture_plan import PicturePlan, plan_picture
 from vidinterp._planning.repair_plan import Faults, measure_faults, repair_decisions
+from vidinterp._planning.track_plan import needs_mkv, plan_all_tracks
 
-MEASURED_PAIRS = 24  # of frames, by which --crop auto and --levels auto judge
+__all__ = ["Examined", "Plan", "default_name", "default_suffix", "examine", "make_plan", "survey_for"]
 
 
 @dataclass(frozen=True)
@@ -58,6 +50,7 @@ class Plan:
     noise: float  # the source's, in levels
     modified: int | None  # the output's file date in nanoseconds: that of filming, or else the input's own
     faults: Faults  # measured only where the method mends them, or any method may be chosen
+    burnt: BurntSubtitles
 
     @property
     def size(self) -> tuple[int, int]:
@@ -81,59 +74,11 @@ def default_name(stem: str, options: Options, suffix: str) -> str:
     return f"{stem}.{size}{suffix}"
 
 
-def _cut(options: Options) -> tuple[int, int | None]:
-    return round((options.start or 0) * SECOND), max(1, round(options.duration * SECOND)) if options.duration else None
-
-
-class Examined(NamedTuple):
-    located: Located
-    source: Source  # the caller closes it
-    found: Survey
-    caption_channels: frozenset[str] = frozenset()  # that have text
-
-
-def examine(located: Located, options: Options) -> Examined:
-    source, inventory = open_with_inventory(located.input)
-    try:
-        found = replace(survey_for(source, options), inventory=inventory)
-        return Examined(located, source, found, frozenset(channels_with_text(source) if found.has_captions else ()))
-    except BaseException:
-        source.close()
-        raise
-
-
-def survey_for(source: Source, options: Options) -> Survey:
-    return survey(source, *_cut(options), pairs=MEASURED_PAIRS if "auto" in (options.crop, options.levels) else 0)
-
-
-@contextlib.contextmanager
-def _subtitles(examined: Examined, options: Options, warnings: list[str]) -> Iterator[Subtitles]:
-    """A file that was only found, and not named, may be unreadable without stopping the work."""
-    with contextlib.ExitStack() as stack:
-        files = []
-        for path in examined.source.input.sidecars:
-            try:
-                files.append(stack.enter_context(SubtitleFile(path, examined.located.stem, examined.found.rate)))
-                warnings += files[-1].warnings
-            except VidinterpError as error:
-                if path == options.subtitles:
-                    raise
-                warnings.append(str(error))
-        yield Subtitles(files, examined.caption_channels)
-
-
-def _subtitle_files_left_out(located: Located, options: Options) -> list[str]:
-    given = located.input
-    if options.subtitles != "auto" or not given.paths:
-        return []
-    return passed_over((given.place or given.paths[0]).parent, located.stem)
-
-
 def default_suffix(examined: Examined, options: Options, codec: Codec) -> str:
     """Matroska's, if that would keep something that the codec's usual container loses."""
-    with _subtitles(examined, options, []) as subtitles:
-        tracks = plan_tracks(examined.source, examined.found, subtitles, BY_SUFFIX[codec.suffix], cut=False)
-    return ".mkv" if any(track.mkv_keeps for track in tracks) and holds(MKV, codec) else codec.suffix
+    if options.tracks in PURPOSE_SUFFIXES:
+        return PURPOSE_SUFFIXES[options.tracks]
+    return ".mkv" if needs_mkv(examined, options, BY_SUFFIX[codec.suffix]) and holds(MKV, codec) else codec.suffix
 
 
 def make_plan(examined: Examined, output: Path | None, options: Options, *, any_method: bool = False) -> Plan:
@@ -146,13 +91,10 @@ def make_plan(examined: Examined, output: Path | None, options: Options, *, any_
         suffix = default_suffix(examined, options, codec)
         output = (given.place or given.paths[0]).parent.joinpath(default_name(located.stem, options, suffix))
         output_reason = "beside the input"
-        if suffix != codec.suffix:
+        if suffix != codec.suffix and options.tracks == "auto":
             output_reason += f"; {codec.suffix} cannot hold all its tracks"
-    container = container_for(output)
-    start, end = _cut(options)
-    track_warnings = _subtitle_files_left_out(located, options)
-    with _subtitles(examined, options, track_warnings) as subtitles:
-        tracks = plan_tracks(source, found, subtitles, container, cut=bool(start or end))
+    container = container_for(output, options.tracks)
+    start, end = cut_of(options)
     fields, field_decision = plan_fields(found, options.deinterlace)
     faults = Faults()
     if any_method or options.method.mends_tape:
@@ -168,16 +110,17 @@ def make_plan(examined: Examined, output: Path | None, options: Options, *, any_
         found.first_time,
         (options.method.before, options.method.after),
         start,
-        any(track.action == "captions" for track in tracks),
-        repairs_for(options.method),
+        repairs=repairs_for(options.method),
     )
+    carried = plan_all_tracks(examined, options, container, reading)
+    reading = replace(reading, has_captions=any(track.action == "captions" for track in carried.tracks))
     if container == RAW or codecs.counts_frames(container.muxer):
         reading = at_one_rate(source, found, reading, encodes=container != RAW)
     rate = found.rate * reading.fields.rate_change
     picture, picture_decisions, warnings = plan_picture(found, given.notes.shape, options, codec)
-    warnings += [*located.warnings, *_programmes_left_out(source), *track_warnings]
+    warnings += [*located.warnings, *_programmes_left_out(source)]
     camera_clock = given.index.date_at(reading.origin) if start else given.index.first_date
-    date, modified = _dates(source, given.notes.date or camera_clock)
+    date, modified = _dates(source, given.notes.date or camera_clock, options.date)
     rates = rate, max(rate, highest_rate(found, reading.fields))
     encoding, codec_decision, codec_warnings = plan_encoding(found, picture, options, codec, container, rates)
     decisions = (
@@ -190,13 +133,11 @@ def make_plan(examined: Examined, output: Path | None, options: Options, *, any_
         *picture_decisions,
         *mending_decisions,
         codec_decision,
-        *(
-            Decision(track.label, f"{track.action} {track.encoder and 'to '}{track.encoder}".strip(), track.why)
-            for track in tracks
-        ),
+        *carried.decisions,
+        *([Decision("title tag", options.title_tag, "--title-tag")] if options.title_tag else []),
         Decision("output", str(output), output_reason),
     )
-    warnings += codec_warnings + losses(tracks) + _other_losses(source, found, container, tracks)
+    warnings += codec_warnings + carried.warnings
     declared = source.duration - start
     seconds = min((length / SECOND for length in (declared, end or 0) if length > 0), default=None)
     named = None if output == STANDARD_STREAM else output
@@ -207,20 +148,22 @@ def make_plan(examined: Examined, output: Path | None, options: Options, *, any_
         reading,
         picture,
         encoding,
-        TrackPlan(tracks, picture.view, date, located.stem, mark),
+        TrackPlan(carried.tracks, picture.view, date, located.stem, mark, options.title_tag),
         seconds,
         decisions,
         tuple(warnings),
         found.noise,
         modified,
         faults,
+        BurntSubtitles(carried.bitmaps, picture.view),
     )
 
 
-def _dates(source: Source, camera_clock: str) -> tuple[FilmingDate | None, int | None]:
+def _dates(source: Source, camera_clock: str, given: str | None) -> tuple[FilmingDate | None, int | None]:
     """That of filming, and the output's file date."""
     status = source.input.paths[0].stat() if source.rereadable else None
-    date = filming_date(camera_clock, source.video.metadata | source.container.metadata, status and status.st_mtime)
+    tags = source.video.metadata | source.container.metadata
+    date = given_date(given) if given else filming_date(camera_clock, tags, status and status.st_mtime)
     if date:
         return date, round(date.moment.timestamp()) * 10**9
     return None, status and status.st_mtime_ns
@@ -248,20 +191,3 @@ def _programmes_left_out(source: Source) -> list[str]:
 def _time_decision(rate: Fraction, start: int, end: int | None) -> Decision:
     span = (f" from {clock_time(start)}" if start else "") + (f" to {clock_time(start + end)}" if end else "")
     return Decision("time", f"about {float(rate):.5g} frames a second{span}", "frames keep the source's own times")
-
-
-def _other_losses(source: Source, found: Survey, container: Container, tracks: tuple[Track, ...]) -> list[str]:
-    warnings = []
-    if found.has_alpha:
-        warnings.append(f"transparency is left out; {KEEP_SOURCE}")
-    if source.container.chapters() and not container.has_chapters:
-        warnings.append(f"the list of chapters is left out: {container.muxer} cannot hold it; {USE_MKV}")
-    copied = (source.container.streams[track.stream] for track in tracks if track.action == "copy" and not track.file)
-    headers = (
-        each.codec_context.extradata or b""
-        for each in copied
-        if each.codec_context and codec_name(each) == "dvd_subtitle"
-    )
-    if not source.input.notes.palette and any(b"palette" not in header for header in headers):
-        warnings.append("players will guess the DVD subtitles' colours; keep the disc's IFO file beside the VOB")
-    return warnings

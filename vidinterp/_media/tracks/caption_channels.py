@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 
 from vidinterp._media.opening.source import Source
+from vidinterp._media.reading.reader import TEXT_RUN_UP
+from vidinterp._media.reading.timeline import Timeline
 from vidinterp._progress import phase
 
 CARRIED = "CC1"
@@ -61,18 +63,25 @@ class ChannelSorter:
         return self._current[field]
 
 
-def channels_with_text(source: Source) -> set[str]:
+def channels_with_text(source: Source, start: int, end: int | None) -> set[str]:
     """Reads packets, decoding none, until CC1 shows text. Many recorders write captions that are only padding.
 
-    CC1 is assumed where that cannot be known: on a pipe, and for the rarer ways of storing captions.
+    Only the cut is read, whose `start` and `end` are in file time. CC1 is assumed where that cannot be known:
+    on a pipe, and for the rarer ways of storing captions.
     """
     if not source.rereadable:
         return {CARRIED}
     sorter, is_known, size = ChannelSorter(), False, source.input.size
     with Source.open(source.input, quick=True) as copy, phase("analysing") as analysing:
-        for packet in copy.packets():
+        timeline = Timeline(copy)
+        timeline.seek(start - TEXT_RUN_UP)
+        for timed, to_file_time in timeline:
+            packet = timed.packet
             analysing.reached(packet.pos, size)
             if packet.stream_index == copy.video.index:
+                time = None if timed.dts is None or to_file_time is None else timed.dts + to_file_time
+                if time is not None and end is not None and time > end:
+                    break
                 for cc_data in _stored_cc_data(bytes(packet)):
                     is_known = True
                     sorter.carried_pairs(cc_data)

@@ -17,7 +17,7 @@ from vidinterp._errors import counted
 from vidinterp._media.languages import spelled_for
 from vidinterp._media.opening.choice import declared_size, is_cover
 from vidinterp._media.opening.signature import SIGNATURE_TAG
-from vidinterp._media.opening.source import FIRST_SUBTITLE_ID, Source
+from vidinterp._media.opening.source import Source
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.ticks import SECOND, from_ticks, to_ticks
@@ -25,11 +25,12 @@ from vidinterp._media.tracks import metadata
 from vidinterp._media.tracks.captions import CaptionTrack, PictureCaptions
 from vidinterp._media.tracks.dates import FilmingDate
 from vidinterp._media.tracks.ledger import Ledger
-from vidinterp._media.tracks.routes import COVER_TYPES, Track, codec_name
+from vidinterp._media.tracks.routes import COVER_TYPES, Track, codec_name, disposition_of, language_of
 from vidinterp._media.tracks.sound import SoundConversion, SoundCopy
 from vidinterp._media.tracks.subpictures import View
 from vidinterp._media.tracks.subtitle_file import SubtitleFile
 from vidinterp._media.tracks.subtitles import SubtitleTrack
+from vidinterp._media.tracks.video_copy import VideoCopy
 
 
 class TrackPlan(NamedTuple):
@@ -40,6 +41,7 @@ class TrackPlan(NamedTuple):
     date: FilmingDate | None
     stem: str  # of the video's name, with which those of its subtitle files begin
     signature: str  # of the input and the options; a pipe has none
+    title: str | None = None  # in place of the source's own
 
 
 class _Line(NamedTuple):
@@ -52,7 +54,7 @@ class _Line(NamedTuple):
 class Carriers:
     def __init__(self, source: Source, plan: TrackPlan, reading: Reading, log: ReadLog) -> None:
         self._source, self._plan, self._reading, self._log = source, plan, reading, log
-        self._by_index: dict[int, SoundCopy | SoundConversion | SubtitleTrack | CaptionTrack] = {}
+        self._by_index: dict[int, SoundCopy | SoundConversion | SubtitleTrack | CaptionTrack | VideoCopy] = {}
         self._ledgers: dict[int, Ledger] = {}
         self._subtitle_files: dict[Path, SubtitleFile] = {}
         self._text_tracks: list[SubtitleTrack | CaptionTrack] = []
@@ -62,10 +64,10 @@ class Carriers:
         """Add the streams, tags and chapters. Returns the packets that must follow the header."""
         source, tracks = self._source, self._plan.tracks
         muxer = output.format.name
-        output.metadata.update(
-            metadata.file_tags(source.container.metadata, source.video.metadata, self._plan.date, muxer)
-        )
-        output.set_chapters(metadata.chapters(source.container, source.input.notes.chapters, self._reading))
+        date, title = self._plan.date, self._plan.title
+        output.metadata.update(metadata.file_tags(source.container.metadata, source.video.metadata, date, title, muxer))
+        on_disc = source.input.chapters(self._reading.first_picture)
+        output.set_chapters(metadata.chapters(source.container, on_disc, self._reading))
         _describe(video, source.video)
         if self._plan.signature:
             video.metadata[SIGNATURE_TAG] = self._plan.signature
@@ -125,24 +127,24 @@ class Carriers:
             yield packet
 
     def _add_carrier(self, output: OutputContainer, track: Track) -> None:
-        stream, end, notes = self._source.container.streams[track.stream], self._reading.end, self._source.input.notes
+        stream, end = self._source.container.streams[track.stream], self._reading.end
         if isinstance(stream, av.AudioStream):
             sound = (
                 SoundConversion(stream, output, track, end, self._log)
                 if track.encoder
-                else SoundCopy(stream, output, self._log)
+                else SoundCopy(stream, output, self._reading, self._log)
             )
             self._by_index[track.stream], self._ledgers[track.stream] = sound, Ledger(track.label, end)
-            language = notes.sound_languages.get(stream.id & 7)
+        elif stream.type == "video":
+            self._by_index[track.stream] = VideoCopy(stream, output, end)
         elif codec_name(stream) == "eia_608":
             captions = self._by_index[track.stream] = CaptionTrack(output, track.encoder, end, self._log)
             self._text_tracks.append(captions)
-            language = None
         else:
             self._by_index[track.stream] = self._subtitles(stream, output, track)
-            language = notes.subtitle_languages.get(stream.id - FIRST_SUBTITLE_ID)
         _describe(added := self._by_index[track.stream].stream, stream)
-        if language:
+        added.disposition = disposition_of(stream, self._source)
+        if language := language_of(stream, self._source):
             added.metadata.setdefault("language", language)
 
     def _add_subtitle_file(self, output: OutputContainer, track: Track, path: Path) -> None:

@@ -8,11 +8,12 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
+from vidinterp._values import FIRST_FILM
+
 APPLE_DATE = "com.apple.quicktime.creationdate"
 # From the most trusted. Matroska calls a date of filming DATE_RECORDED, and FFmpeg gives an AVI's EXIF as tags.
 STAMPS = (APPLE_DATE, "datetimeoriginal", "datetimedigitized", "datetime", "creation_time")
 TYPED = ("date_recorded", "date")
-FIRST_FILM = 1888
 ZERO_DATES = (datetime(1904, 1, 1, tzinfo=UTC), datetime(1970, 1, 1, tzinfo=UTC))  # QuickTime's and Unix's
 DAY = timedelta(days=1)  # more than any time zone accounts for
 
@@ -27,10 +28,18 @@ class FilmingDate(NamedTuple):
     origin: str  # in a user's words
     is_wall_clock: bool  # whether that zone is the place's own, and not merely UTC
     is_rough: bool = False  # it has no day
+    given: str = ""  # as the user typed it, if it overrules the video's own
 
     @property
     def creation_time(self) -> str:
         return f"{self.moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S}.000000Z"
+
+
+def given_date(text: str) -> FilmingDate:
+    """From one that `parse_date` has checked."""
+    moment, is_rough = _moment_in(text)
+    is_wall_clock = not text.endswith("Z")
+    return FilmingDate(moment if moment.tzinfo else _in_local_zone(moment), "--date", is_wall_clock, is_rough, text)
 
 
 def filming_date(camera_clock: str, tags: Mapping[str, str], modified: float | None = None) -> FilmingDate | None:

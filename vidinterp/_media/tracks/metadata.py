@@ -11,7 +11,7 @@ from av.container import InputContainer
 
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.ticks import from_ticks, to_ticks
-from vidinterp._media.tracks.dates import APPLE_DATE, FilmingDate
+from vidinterp._media.tracks.dates import APPLE_DATE, STAMPS, TYPED, FilmingDate
 from vidinterp._media.tracks.legacy_text import legacy_text
 
 # These describe the old encoding. The creation time is decided apart.
@@ -39,10 +39,14 @@ def tags(metadata: Mapping[str, str]) -> dict[str, str]:
 
 
 def file_tags(
-    stored: Mapping[str, str], video: Mapping[str, str], date: FilmingDate | None, muxer: str
+    stored: Mapping[str, str], video: Mapping[str, str], date: FilmingDate | None, title: str | None, muxer: str
 ) -> dict[str, str]:
     """From the container's tags and the `video` stream's, where EXIF names the camera."""
     kept = tags(stored)
+    if title is not None:
+        kept = _without(kept, ("title",)) | ({"title": title} if title else {})
+    if date and date.given:
+        kept = _without(kept, (*STAMPS, *TYPED)) | {"date": date.given}
     if date:
         kept["creation_time"] = date.creation_time
     if muxer not in ("mp4", "mov"):
@@ -59,14 +63,17 @@ def file_tags(
     return kept
 
 
+def _without(stored: Mapping[str, str], names: tuple[str, ...]) -> dict[str, str]:
+    return {key: value for key, value in stored.items() if key.lower().rpartition("/")[2] not in names}
+
+
 def chapters(container: InputContainer, on_disc: Sequence[tuple[int, int]], reading: Reading) -> list[Any]:
-    """The container's own, or else the disc's, which are timed from the first picture."""
+    """The container's own, or else the disc's."""
     stored = [
         (to_ticks(each["start"], each["time_base"]), to_ticks(each["end"], each["time_base"]), tags(each["metadata"]))
         for each in container.chapters()
     ]
-    zero = reading.first_picture
-    numbered = [(zero + start, zero + stop, {"title": f"Chapter {n}"}) for n, (start, stop) in enumerate(on_disc, 1)]
+    numbered = [(start, stop, {"title": f"Chapter {n}"}) for n, (start, stop) in enumerate(on_disc, 1)]
     kept: list[Any] = []
     for start, stop, labels in stored or numbered:
         start, stop, end = start - reading.origin, stop - reading.origin, reading.end

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import av
+from av.stream import Disposition
 
 from vidinterp._media.containers import MKV, RAW, Container
 from vidinterp._media.opening.camcorders import is_dv_sound
 from vidinterp._media.opening.choice import is_cover
-from vidinterp._media.opening.source import Source
+from vidinterp._media.opening.source import FIRST_SUBTITLE_ID, Source
 from vidinterp._media.probing.inventory import Inventory, SoundFormat
 from vidinterp._media.probing.survey import Survey
 from vidinterp._media.sound_decoder import codecs_like
 from vidinterp._media.tracks.caption_channels import CARRIED
+from vidinterp._media.tracks.sound_repairs import SoundRepairs
 from vidinterp._media.tracks.subtitle_file import SubtitleFile
 
 COVER_TYPES = {"mjpeg": "image/jpeg", "png": "image/png"}
@@ -25,19 +27,21 @@ STATES_ITS_CHANNELS = ("ac3", "eac3", "mp2", "mp3", "dts")  # in every packet
 LOSSY_ENCODERS = ("aac", "libopus")
 DISC_NAVIGATION = "dvd_nav_packet"
 USE_MKV = "name the output .mkv to keep it"
+USE_ARCHIVE = "an archive would keep it"
 KEEP_SOURCE = "keep the source if you need it"
 
 
 class Track(NamedTuple):
     stream: int
     label: str
-    action: str  # copy, convert, captions, cover, attach or drop
+    action: str  # copy, convert, captions, burn, cover, attach or drop
     why: str = ""
     encoder: str = ""
     loss: str = ""  # what of it does not arrive
     mkv_keeps: bool = False  # whether Matroska would spare that loss
     file: Path | None = None  # whose track it is, if not the source's
     sound: SoundFormat | None = None  # to convert to: the highest rate and the most channels that it ever has
+    repairs: SoundRepairs | None = None
 
 
 class Subtitles(NamedTuple):
@@ -55,15 +59,25 @@ class _Route(NamedTuple):
 
 
 def plan_tracks(
-    source: Source, found: Survey, subtitles: Subtitles, container: Container, *, cut: bool
+    source: Source,
+    found: Survey,
+    subtitles: Subtitles,
+    container: Container,
+    *,
+    cut: bool,
+    repairs: Mapping[int, SoundRepairs] | None = None,
 ) -> tuple[Track, ...]:
+    """`repairs` are by stream."""
     tracks = []
     for stream in source.streams:
         if stream.index != source.video.index and not _is_bookkeeping(stream, source):
             formats = found.inventory.formats_of(stream.index)
-            route = partial(_route, stream, cut=cut, changes=_changes(stream, found.inventory, source))
+            mending = (repairs or {}).get(stream.index)
+            obstacle = _obstacle_to_copying(stream, found.inventory, source, container, cut=cut)
+            route = partial(_route, stream, obstacle="it is mended" if mending else obstacle)
             highest = SoundFormat(*map(max, zip(*formats, strict=True))) if formats else None
-            tracks.append(_track(stream.index, _label(stream), route, container)._replace(sound=highest))
+            track = _track(stream.index, _label(stream), route, container)
+            tracks.append(track._replace(sound=highest, repairs=mending))
     if channels := subtitles.caption_channels:
         route = partial(_route_captions, channels)
         tracks.append(_track(source.video.index, "the track of closed captions", route, container))
@@ -79,8 +93,23 @@ def _track(index: int, label: str, route_in: Callable[[Container], _Route], cont
     mkv_keeps = _loses(route) and not _loses(route_in(MKV))
     why = f"{route.why}, which loses {route.loss}" if route.loss else route.why
     if _loses(route):
-        why += f"; {USE_MKV if mkv_keeps else KEEP_SOURCE}"
+        why += f"; {KEEP_SOURCE if not mkv_keeps else USE_MKV if container.purpose == 'auto' else USE_ARCHIVE}"
     return Track(index, label, route.action, why, route.encoder, route.loss, mkv_keeps)
+
+
+def _obstacle_to_copying(
+    stream: av.stream.Stream, inventory: Inventory, source: Source, container: Container, *, cut: bool
+) -> str:
+    if _changes(stream, inventory, source):
+        return "its codec, rate or channels change"
+    # An archive would rather lose part of one packet than decode what was compressed with loss.
+    if cut and (container.purpose != "archive" or _is_lossless(stream)):
+        return "a copy cannot be cut at the exact sample"
+    return ""
+
+
+def _is_lossless(stream: av.stream.Stream) -> bool:
+    return bool(stream.codec_context and stream.codec_context.codec.lossless and not stream.codec_context.codec.lossy)
 
 
 def _changes(stream: av.stream.Stream, inventory: Inventory, source: Source) -> bool:
@@ -105,6 +134,22 @@ def codec_name(stream: av.stream.Stream) -> str:
     return stream.codec_context.codec.canonical_name if stream.codec_context else ""
 
 
+def language_of(stream: av.stream.Stream, source: Source) -> str:
+    """By its own tag, or else by the disc's tables. Empty if neither says."""
+    notes = source.input.notes
+    if stream.type == "audio":
+        return stream.language or notes.sound_languages.get(stream.id & 7, "")
+    return stream.language or notes.subtitle_languages.get(stream.id - FIRST_SUBTITLE_ID, "")
+
+
+def disposition_of(stream: av.stream.Stream, source: Source) -> Disposition:
+    """Its own marks, such as commentary or forced, and those in the disc's tables."""
+    notes = source.input.notes
+    if stream.type == "audio":
+        return stream.disposition | Disposition(notes.sound_dispositions.get(stream.id & 7, 0))
+    return stream.disposition | Disposition(notes.subtitle_dispositions.get(stream.id - FIRST_SUBTITLE_ID, 0))
+
+
 def _label(stream: av.stream.Stream) -> str:
     kind = "cover" if is_cover(stream) else stream.type
     details = ", ".join(filter(None, (codec_name(stream), stream.language if stream.language != "und" else "")))
@@ -124,7 +169,7 @@ def _is_hint(stream: av.stream.Stream) -> bool:
     return "hint" in stream.metadata.get("handler_name", "").lower()
 
 
-def _route(stream: av.stream.Stream, container: Container, cut: bool = False, changes: bool = False) -> _Route:
+def _route(stream: av.stream.Stream, container: Container, obstacle: str = "") -> _Route:
     if container == RAW:
         return _Route("drop", "Y4M holds only the picture")
     if is_cover(stream) and container.has_cover and codec_name(stream) in COVER_TYPES:
@@ -132,26 +177,31 @@ def _route(stream: av.stream.Stream, container: Container, cut: bool = False, ch
     if stream.type == "attachment" and container.has_attachments:
         return _Route("attach", "the container holds attachments")
     if isinstance(stream, av.AudioStream):
-        return _route_sound(stream, container, cut, changes)
+        return _route_sound(stream, container, obstacle)
     if stream.type == "subtitle" and stream.codec_context:
         return _route_subtitles(stream, container)
     if stream.type == "video" and not is_cover(stream):
+        if container.purpose == "archive" and stream.codec_context and _copies(stream, container):
+            return _Route("copy", "an archive keeps it, though only the main video is upscaled")
         return _Route("drop", "only the main video is upscaled")
     return _Route("drop", f"{container.muxer} cannot hold it")
 
 
-def _route_sound(stream: av.AudioStream, container: Container, cut: bool, changes: bool) -> _Route:
-    decoder = stream.codec_context
+def _route_sound(stream: av.AudioStream, container: Container, obstacle: str) -> _Route:
+    """`obstacle` says why it cannot be copied, whatever its codec."""
+    decoder, name = stream.codec_context, codec_name(stream)
     if not decoder or not decoder.sample_rate or not decoder.layout.nb_channels:
         return _Route("drop", "it is empty or has no decoder")
-    playable = codec_name(stream) in container.sound and _copies(stream, container)
-    if playable and not cut and not changes:
+    playable = name in container.sound and _copies(stream, container)
+    if playable and not obstacle:
         return _Route("copy", f"players know it in {container.muxer}")
-    lossless = (decoder.codec.lossless and not decoder.codec.lossy) or codec_name(stream) == "dts"
+    lossless = _is_lossless(stream) or name == "dts"
     encoder = (lossless and container.lossless_encoder) or container.sound_encoder
-    why = f"few players know it in {container.muxer}"
-    if playable:
-        why = "its codec, rate or channels change" if changes else "a copy cannot be cut at the exact sample"
+    if container.purpose == "archive" and playable and name.startswith("pcm_"):
+        encoder = name
+    if container.purpose == "compatible":  # so the loss was asked for
+        return _Route("convert", obstacle if playable else "every player knows AAC", encoder)
+    why = obstacle if playable else f"few players know it in {container.muxer}"
     return _Route("convert", why, encoder, "some of its quality" if lossless and encoder in LOSSY_ENCODERS else "")
 
 
@@ -169,7 +219,7 @@ def _route_subtitles(stream: av.stream.Stream, container: Container) -> _Route:
         return _Route("copy", f"players know it in {container.muxer}")
     if not (stream.codec_context and stream.codec_context.codec.text_sub and container.text_encoder):
         return _Route("drop", f"{container.muxer} cannot hold it")
-    loss = "its styling" if name in STYLED_TEXT and container != MKV else ""
+    loss = "its styling" if name in STYLED_TEXT and container.muxer != MKV.muxer else ""
     return _Route("convert", f"players know another kind of text in {container.muxer}", container.text_encoder, loss)
 
 

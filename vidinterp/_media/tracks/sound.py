@@ -14,9 +14,11 @@ from av.container import OutputContainer
 from vidinterp._kernels.canvas import Array
 from vidinterp._media.opening.camcorders import dv_rate, is_dv_sound
 from vidinterp._media.read_log import ReadLog
+from vidinterp._media.reading.reader import Reading
 from vidinterp._media.sound_decoder import SoundDecoder, codec_of_frame, codecs_like, may_change_codec
 from vidinterp._media.ticks import fraction, from_ticks, to_ticks
 from vidinterp._media.tracks.routes import LOSSY_ENCODERS, Track, codec_name
+from vidinterp._media.tracks.sound_repairs import SoundMender
 
 LAYOUTS = ("mono", "stereo", "3.0", "4.0", "5.0", "5.1", "7.1", "7.1")  # by channels; those AAC has names for
 COMMON_RATES = (32_000, 44_100, 48_000)
@@ -28,9 +30,9 @@ DOWNMIX_GAIN = 1 / (1 + 2**0.5)  # the resampler adds floats without regard to c
 
 
 class SoundCopy:
-    """Packets keep their times. Only those that the container would refuse are moved or dropped."""
+    """Packets keep their times. Only those outside a cut, or that the container would refuse, are moved or dropped."""
 
-    def __init__(self, source: av.AudioStream, output: OutputContainer, log: ReadLog) -> None:
+    def __init__(self, source: av.AudioStream, output: OutputContainer, reading: Reading, log: ReadLog) -> None:
         self._log, self._is_aac, self._adts_format = log, codec_name(source) == "aac", 0
         self.stream = output.add_stream_from_template(source)
         self._own_codecs = codecs_like(codec_name(source)) if may_change_codec(source) else ()
@@ -39,11 +41,15 @@ class SoundCopy:
         self._least_step = max(1, round(Fraction(1, 1000) / self._time_base))
         self._last: int | None = None
         self._end = 0
+        self._cuts_start = reading.cuts_start
+        self._cut_end = None if reading.end is None else from_ticks(reading.end, self._time_base)
 
     def carry(self, packet: av.Packet[Any]) -> Iterator[av.Packet[Any]]:
         time, duration = packet.dts if packet.pts is None else packet.pts, packet.duration or 0
         if time is None:
             time = self._end
+        if (self._cuts_start and time < 0) or (self._cut_end is not None and time >= self._cut_end):
+            return
         if packet.is_discard and self._end > 0:
             return  # around an edit
         if self._own_codecs and self._is_foreign(packet):
@@ -105,6 +111,7 @@ class SoundConversion:
         self._end = None if end is None else from_ticks(end, self._sample)
         self._resampler, self._input = av.AudioResampler(), ("", "", 0)
         self._gain = 1.0
+        self._mender = SoundMender(track.repairs, self._layout, self._rate) if track.repairs else None
         self._position: int | None = None  # where the next decoded sample belongs
         self._written = 0  # where the next encoded sample goes
         self._errors: deque[int] = deque(maxlen=JITTER_FRAMES)
@@ -130,6 +137,8 @@ class SoundConversion:
     def flush(self) -> Iterator[av.Packet[Any]]:
         yield from self.carry(None)
         yield from self._resample(None)
+        for mended in self._mender(None) if self._mender else ():
+            yield from self.stream.encode(mended)
         yield from self.stream.encode(None)
 
     def _keep_step(self, due: int) -> Iterator[av.Packet[Any]]:
@@ -167,4 +176,5 @@ class SoundConversion:
             frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples), "fltp", self._layout)
             frame.sample_rate, frame.time_base, frame.pts = self._rate, self._sample, self._written
             self._written += frame.samples
-            yield from self.stream.encode(frame)
+            for mended in self._mender(frame) if self._mender else [frame]:
+                yield from self.stream.encode(mended)

@@ -6,15 +6,17 @@ the source's pixels, and what is drawn on it moves with the picture.
 
 from __future__ import annotations
 
+import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 Runs = list[tuple[int, int]]  # of a line: length and colour
 # The bytes that follow each command of a DVD subtitle.
 ARGUMENTS = {0: 0, 1: 0, 2: 0, 3: 2, 4: 2, 5: 6, 6: 4}
 CONTRAST, AREA, FIELDS, CHANGES, END = 4, 5, 6, 7, 0xFF
-SYNC, PAGE, REGION, DISPLAY = 0x0F, 0x10, 0x11, 0x14
+SYNC, PAGE, REGION, CLUT, DISPLAY = 0x0F, 0x10, 0x11, 0x12, 0x14
+SEGMENT_HEADER = 6
 DVB_DISPLAY = 720, 576
 
 
@@ -38,6 +40,16 @@ class View(NamedTuple):
             )
         )
         return x, y
+
+
+def dvd_header(stored: bytes, size: tuple[int, int], palette: Sequence[str]) -> tuple[tuple[int, int], bytes]:
+    """A DVD track's canvas, and the rest of its header. `size` and `palette` serve where it states none."""
+    header = stored.rstrip(b"\0")
+    if stated := re.search(rb"^size: *(\d+)x(\d+)\r?\n?", header, re.MULTILINE):
+        size, header = (int(stated[1]), int(stated[2])), header.replace(stated[0], b"")
+    if b"palette:" not in header and palette:
+        header += f"palette: {', '.join(palette)}\n".encode()
+    return size, header
 
 
 def moved_dvd(unit: bytes, view: View, canvas: tuple[int, int]) -> bytes:
@@ -132,6 +144,20 @@ def _coded(runs: Runs) -> bytes:
     return bytes.fromhex(nibbles + "0" if len(nibbles) % 2 else nibbles)
 
 
+def dvb_segments(packet: bytes) -> Iterator[tuple[int, int, bytes]]:
+    """The kind, the page and the data of each."""
+    place = 0
+    while place + SEGMENT_HEADER <= len(packet) and packet[place] == SYNC:
+        _, kind, page, size = struct.unpack_from(">BBHH", packet, place)
+        place += SEGMENT_HEADER + size
+        yield kind, page, packet[place - size : place]
+
+
+def dvb_display(segment: bytes) -> tuple[int, int]:
+    width, height = struct.unpack_from(">HH", segment, 1)
+    return width + 1, height + 1
+
+
 class DvbMover:
     """A page places regions whose sizes, like the display's, may have been sent earlier."""
 
@@ -140,14 +166,11 @@ class DvbMover:
 
     def __call__(self, packet: bytes) -> bytes:
         try:
-            segments, place = [], 0
-            while place + 6 <= len(packet) and packet[place] == SYNC:
-                _, kind, page, size = struct.unpack_from(">BBHH", packet, place)
-                segments.append((kind, page, data := packet[place + 6 : place + 6 + size]))
-                place += 6 + size
+            segments = list(dvb_segments(packet))
+            place = sum(SEGMENT_HEADER + len(data) for _, _, data in segments)
+            for kind, _, data in segments:
                 if kind == DISPLAY:
-                    width, height = struct.unpack_from(">HH", data, 1)
-                    self._display = width + 1, height + 1
+                    self._display = dvb_display(data)
                 elif kind == REGION:
                     self._sizes[data[0]] = struct.unpack_from(">HH", data, 2)
             moved = []

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import struct
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -17,7 +16,7 @@ from vidinterp._media.ticks import fraction, from_ticks
 from vidinterp._media.tracks.legacy_text import legacy_text
 from vidinterp._media.tracks.literal_signs import hide_signs, show_signs
 from vidinterp._media.tracks.routes import codec_name
-from vidinterp._media.tracks.subpictures import DvbMover, View, moved_dvd
+from vidinterp._media.tracks.subpictures import DvbMover, View, dvd_header, moved_dvd
 from vidinterp._media.tracks.timed_text import TIME_BASE, Sample, Timeline, join_sample, split_sample
 
 
@@ -51,11 +50,7 @@ class SubtitleTrack:
             self._move = DvbMover(view)
         if name != "dvd_subtitle" or not context:
             return
-        header = (context.extradata or b"").rstrip(b"\0")
-        if stated := re.search(rb"^size: *(\d+)x(\d+)\r?\n?", header, re.MULTILINE):
-            size, header = (int(stated[1]), int(stated[2])), header.replace(stated[0], b"")
-        if b"palette:" not in header and palette:
-            header += f"palette: {', '.join(palette)}\n".encode()
+        size, header = dvd_header(context.extradata or b"", size, palette)
         context.extradata = "size: {}x{}\n".format(*view.size(size)).encode() + header
         if view != View():
             self._move = partial(moved_dvd, view=view, canvas=size)
