@@ -59,6 +59,7 @@ class Index:
     key_frames: tuple[KeyFrame, ...] = ()  # seconds apart, and further in a long file
     restarts: tuple[int, ...] = ()  # where the file's own clock jumps
     takes: tuple[Take, ...] = ()
+    start: int | None = None  # of the first picture that is stored
     end: int | None = None  # of the last picture that the pass came to
     is_complete: bool = False
     frames: int = 0  # in a stream with no timestamps, which has no `end`

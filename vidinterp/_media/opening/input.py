@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vidinterp._media.opening.extents import Extent
+from vidinterp._media.opening.formats import Inventory
 from vidinterp._media.opening.index import Index
 
 
@@ -104,6 +105,7 @@ class Input:
     dv_repairs: DvRepairs | None = None
     wants_other_standard: bool = False  # of raw DV that has both PAL and NTSC, the one with fewer frames
     index: Index = field(default_factory=Index, repr=False)  # as far as the first pass has come
+    inventory: Inventory | None = field(default=None, repr=False)  # None until that pass has taken it
 
     @classmethod
     def of(cls, path: Path) -> Input:

@@ -173,8 +173,13 @@ class Source:
 
     @property
     def duration(self) -> int:
-        """As declared, in ticks; 0 if unknown."""
-        return (self.input.title and self.input.title.length) or (self.container.duration or 0) * SECOND // av.time_base
+        """In ticks; 0 if unknown. Where the clock may restart, FFmpeg's is a guess and the index knows better."""
+        title, index = self.input.title, self.input.index
+        if title and title.length:
+            return title.length
+        if self.may_jump and index.is_complete and index.start is not None and index.end is not None:
+            return index.end - index.start
+        return (self.container.duration or 0) * SECOND // av.time_base
 
     @property
     def may_jump(self) -> bool:

@@ -66,6 +66,7 @@ class _Indexer:
         self._is_dv = source.video.codec_context.name == "dvvideo"
         self._spacing = LEAST_SPACING
         self._first_bytes: dict[int, int] = {}
+        self._start: int | None = None
         self.end: int | None = None
         self._untimed_frames = 0
         self._keys: list[KeyFrame] = []
@@ -84,6 +85,7 @@ class _Indexer:
         self._restarts = [time for time in known.restarts if time <= key.time]
         self._takes = TakeFinder(take for take in known.takes if take.time <= key.time)
         self._sizes.update(key.sizes)
+        self._start = known.start
         self._tracks_end, self._byte = key.tracks_end, key.place.byte
 
     def add(self, timed: Timed, shift: int | None) -> bool:
@@ -105,6 +107,7 @@ class _Indexer:
 
     def _add_picture(self, timed: Timed, time: int, shift: int) -> None:
         packet, end = timed.packet, time + timed.duration
+        self._start = time if self._start is None else self._start
         self.end = end if self.end is None else max(self.end, end)
         if self._shift not in (None, shift):
             self._restarts.append(time)
@@ -137,6 +140,7 @@ class _Indexer:
             key_frames=tuple(self._keys),
             restarts=tuple(self._restarts),
             takes=self._takes.finish(),
+            start=self._start,
             end=self.end,
             is_complete=is_complete,
             frames=self._untimed_frames if self.end is None else 0,

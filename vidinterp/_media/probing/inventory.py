@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import contextlib
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import av
 
 from vidinterp._media.dv.repairs import dv_repairs
 from vidinterp._media.opening.camcorders import NARROW, WIDE, dv_rate, dv_shape, is_dv_sound
 from vidinterp._media.opening.choice import declared_size
+from vidinterp._media.opening.formats import Inventory, SoundFormat
 from vidinterp._media.opening.index import Index
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.listing import unknown_streams
@@ -23,44 +24,22 @@ from vidinterp._media.probing.indexing import index_of_pipe, make_index
 from vidinterp._media.sound_decoder import SoundDecoder
 from vidinterp._progress import phase
 
+__all__ = ["Inventory", "SoundFormat", "open_with_inventory"]
+
 SOUND_STEP = 16  # packets between two that are decoded
 PIPE_PACKETS = 60
 SEQUENCE_HEADER, MPEG_SHAPES = b"\0\0\1\xb3", {2: NARROW, 3: WIDE}
-STRAY_SHARE, ENOUGH = 0.02, 3  # of the samples, or in all; damage can announce anything
-
-
-class SoundFormat(NamedTuple):
-    rate: int
-    channels: int
-
-
-@dataclass
-class Inventory:
-    shapes: Counter[Fraction] = field(default_factory=Counter)  # of the frame, in its headers
-    sounds: dict[int, Counter[SoundFormat]] = field(default_factory=dict)  # by stream
-    codecs: dict[int, Counter[str]] = field(default_factory=dict)  # of the sound, by stream
-
-    @property
-    def frame_shapes(self) -> set[Fraction]:
-        return _usual(self.shapes)
-
-    def formats_of(self, stream: int) -> set[SoundFormat]:
-        return _usual(self.sounds.get(stream, Counter()))
-
-    def codecs_of(self, stream: int) -> set[str]:
-        return _usual(self.codecs.get(stream, Counter()))
-
-
-def _usual(counts: Counter[Any]) -> set[Any]:
-    return {each for each, count in counts.items() if count >= min(ENOUGH, STRAY_SHARE * counts.total())}
 
 
 def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
     """The source knows every stream, however late it begins. A pipe is known only by its start.
 
-    The pass also gives the source's input its index. A file that cannot change is not read.
+    The source's input keeps what the pass has found, with its index, and is not read again if it is given back.
+    Nor is a file that cannot change, or a title that its disc's tables describe.
     """
     source = Source.open(given)
+    if given.inventory is not None:
+        return source, given.inventory
 
     def counted_again(**learned: Any) -> _Count:
         nonlocal source
@@ -70,7 +49,8 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
 
     try:
         may_change = source.quirks.may_change or source.video.codec_context.name == "dvvideo"
-        if given.title or not may_change:
+        is_described = given.title and given.title.length and given.notes.shape
+        if is_described or not may_change:
             return source, Inventory()
         if not source.rereadable:
             count = _Count.of_pipe(source)
@@ -91,7 +71,7 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
         source.close()
         raise
     source.close()
-    return Source.open(replace(source.input, index=count.index)), count.inventory
+    return Source.open(replace(source.input, index=count.index, inventory=count.inventory)), count.inventory
 
 
 def _continuations(source: Source) -> frozenset[int]:

@@ -17,11 +17,11 @@ from av.sidedata.sidedata import Type as SideData
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Plane
 from vidinterp._media.fields.judge import Verdict, verdict_on
+from vidinterp._media.opening.formats import Inventory
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture, Siting, layout_of, luma_of, planes_of
 from vidinterp._media.probing.bursts import BURST, MOST_PACKETS, Span, bursts_across, bursts_within, pictures_of
 from vidinterp._media.probing.indexing import indexed
-from vidinterp._media.probing.inventory import Inventory
 from vidinterp._media.probing.matroska import crop_tags
 from vidinterp._media.probing.noise import fine_detail, noise_level, whiteness
 from vidinterp._media.reading.clock import FILM_FRAME
