@@ -32,6 +32,11 @@ TRACK_LAG = 10 * SECOND  # how long after the picture a file may store its sound
 LONG_FRAME = SECOND // 5
 
 OnTrack = Callable[["av.Packet[Any]"], object]
+Relay = Callable[[str, Iterable[Picture]], Iterable[Picture]]  # may give a named stage a thread of its own
+
+
+def _in_this_thread(stage: str, pictures: Iterable[Picture]) -> Iterable[Picture]:
+    return pictures
 
 
 @dataclass(frozen=True)
@@ -69,20 +74,28 @@ def read_frames(
     start: int = 0,
     seek_to: int = 0,
     on_track: OnTrack | None = None,
+    relay: Relay = _in_this_thread,
 ) -> Iterator[Picture]:
     """A plan's frames from the output's time `start` on, as the workers get them. Other packets go to `on_track`.
 
     Nothing before `seek_to` is read. The cadence is then judged without knowing what came before.
     """
-    pictures = read_pictures(source, reading, log or reading.new_log(), on_track, seek_to=seek_to)
-    return progressive(pictures, reading, start)
+    pictures = read_pictures(source, reading, log or reading.new_log(), on_track, seek_to=seek_to, relay=relay)
+    return progressive(pictures, reading, start, relay)
 
 
 def read_pictures(
-    source: Source, reading: Reading, log: ReadLog, on_track: OnTrack | None = None, *, seek_to: int = 0
+    source: Source,
+    reading: Reading,
+    log: ReadLog,
+    on_track: OnTrack | None = None,
+    *,
+    seek_to: int = 0,
+    relay: Relay = _in_this_thread,
 ) -> Iterator[Picture]:
     """Decoded pictures, timed and labelled, with their fields as stored."""
-    pictures = _timed(decoded(source, reading, log, on_track, seek_to=seek_to), source, reading, log)
+    stored = relay("decode", decoded(source, reading, log, on_track, seek_to=seek_to))
+    pictures = relay("cadence", _timed(stored, source, reading, log))
     # Where the packets were cut off, the decoder's last frames have gaps between them.
     return (each for each in pictures if reading.end is None or each.time < reading.end + RUN_UP // 2)
 
@@ -184,10 +197,15 @@ def _from_last_key_frame(packets: Iterator[Spliced], video: int, time: int) -> I
     yield from packets
 
 
-def progressive(pictures: Iterable[Picture], reading: Reading, start: int = 0) -> Iterator[Picture]:
+def progressive(
+    pictures: Iterable[Picture], reading: Reading, start: int = 0, relay: Relay = _in_this_thread
+) -> Iterator[Picture]:
     """The output's frames from time `start` on. Earlier pictures cost no filtering."""
-    cut = start > 0 or reading.cuts_start
-    frames = undo_fields(repaired(_from_context(pictures, start) if cut else pictures, reading.repairs))
+    if start > 0 or reading.cuts_start:
+        pictures = _from_context(pictures, start)
+    for repair in reading.repairs:
+        pictures = relay(repair, repaired(pictures, [repair]))
+    frames = undo_fields(pictures)
     slack = MILLISECOND // 2  # a cut at a frame's time means that frame, however its time was rounded
     last = -1
     if any(reading.window):
