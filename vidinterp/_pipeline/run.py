@@ -17,6 +17,7 @@ from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import read_frames
 from vidinterp._media.ticks import SECOND
 from vidinterp._media.tracks.carriers import Carriers
+from vidinterp._media.writing.burning import Burner
 from vidinterp._media.writing.destination import Destination, writing
 from vidinterp._media.writing.encoder import Finished
 from vidinterp._media.writing.writer import Writer, count_frames, open_writer
@@ -116,12 +117,13 @@ def output_writer(path: Path | None, plan: Plan, source: Source, log: ReadLog) -
 
 def run_whole(run: Run, source: Source, workers: Workers) -> None:
     plan, reading = run.plan, run.plan.reading
+    burn = Burner(plan.burnt, plan.encoding.layout)
 
     def pictures(pass_on: OnTrack) -> Iterator[Picture]:
         return read_frames(source, reading, run.log, on_track=pass_on)
 
     def deliver(finished: Finished) -> None:
-        writer.write(finished)
+        writer.write(burn(finished))
         run.advance(1, finished.time + finished.duration)
 
     with writing(plan.output), contextlib.ExitStack() as stack:

@@ -17,6 +17,7 @@ from vidinterp._media.picture import Picture
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import spliced
 from vidinterp._media.ticks import SECOND, from_ticks
+from vidinterp._media.writing.burning import Burner
 from vidinterp._media.writing.encoder import Finished, VideoEncoder
 from vidinterp._media.writing.writer import Writer
 from vidinterp._pipeline.flow import MappingCache, Stages, flow
@@ -78,10 +79,10 @@ def encode_segments(
     on_frame: Callable[[Finished], object] = lambda _: None,
 ) -> int:
     """`pictures` must be whole segments. Returns their number."""
-    encoding = _Encoding(plan, segments)
+    encoding, burn = _Encoding(plan, segments), Burner(plan.burnt, plan.encoding.layout)
 
     def deliver(finished: Finished) -> None:
-        encoding.write(finished)
+        encoding.write(burn(finished))
         on_frame(finished)
 
     try:

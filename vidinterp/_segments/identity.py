@@ -35,6 +35,7 @@ PARTS = {
     "source": "shape or crop",
     "method": "method",
     "picture": "shape or size",
+    "subtitles": "choice of burnt subtitles",
     "colour": "colour",
     "encoder": "encoding",
 }
@@ -83,6 +84,8 @@ def identity(plan: Plan, inputs: list[str]) -> Identity:
     }
     if scaling.levels != UNCHANGED:  # absent otherwise, as it was before there were levels
         values["colour"].append(scaling.levels)
+    if plan.burnt.bitmaps:
+        values["subtitles"] = [plan.burnt.digest()]
     plain: Identity = json.loads(json.dumps(values, default=_object_hash))
     return plain
 

@@ -77,7 +77,7 @@ def _differing_parts(stored: State, wanted: Identity, new_settings: dict[str, ob
     found = stored.identity | {"method": [method, settings | new_settings, sharpness]}
     if stored.is_format_1:  # it described the fields in another way; they are checked frame by frame instead
         found["fields"] = wanted["fields"]
-    return [part for part in PARTS if found.get(part) != wanted[part]]
+    return [part for part in PARTS if found.get(part) != wanted.get(part)]
 
 
 def _drop_wrong_cadences(stored: State, plan: Plan, note: Callable[[str], None]) -> bool:
