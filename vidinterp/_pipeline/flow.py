@@ -6,7 +6,7 @@ import itertools
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -111,15 +111,18 @@ class _Producer:
     def run(self) -> float:
         """Returns the seconds that it was busy."""
         began, numbering = time.perf_counter(), _Numbering()
+        pictures: Iterable[Picture] = ()
         try:
-            for picture in self._pictures(self._pass_on):
+            for picture in (pictures := self._pictures(self._pass_on)):
                 mapping, config = self._mappings(picture)
                 slot = self._waiting(next_from, self.free_slots)
                 self._workers.submit(slot, config, numbering.window(mapping, picture))
                 self.events.put(_Submitted(slot, picture.time, picture.duration))
             checkpoint()  # a cancelled pipe looks like one that has ended
-            return time.perf_counter() - began - self._waited
+            return max(0, time.perf_counter() - began - self._waited)
         finally:
+            if isinstance(pictures, Generator):  # it may have threads that still read the source
+                pictures.close()
             self.events.put(None)
 
     def _pass_on(self, packet: av.Packet[Any]) -> None:
@@ -150,7 +153,7 @@ def flow(
     slots = workers.begin(in_runs=in_runs and mappings.method.is_windowed)
     producer, frames = _Producer(pictures, mappings, workers, slots), 0
     warm: set[int] = set()  # a worker's first frame loads the kernels, and is not timed
-    with Task("decode", producer.run) as decoding, workers.killed_on_failure():
+    with Task("feed", producer.run) as feeding, workers.killed_on_failure():
         while (event := next_from(producer.events)) is not None:
             if isinstance(event, _Submitted):
                 memory, seconds = workers.wait(event.slot)
@@ -165,5 +168,5 @@ def flow(
                 on_track(event)
                 producer.room.release()
             stages.encode += time.perf_counter() - began
-        stages.decode += decoding.outcome.result()
+        stages.decode += feeding.outcome.result()
     return frames

@@ -24,6 +24,7 @@ from vidinterp._media.writing.writer import Writer, count_frames, open_writer
 from vidinterp._media.writing.y4m import Y4mWriter
 from vidinterp._options import Options
 from vidinterp._pipeline.flow import MappingCache, OnTrack, Stages, flow
+from vidinterp._pipeline.relays import Relays
 from vidinterp._pipeline.report import Observer, Report
 from vidinterp._planning.plan import Plan
 from vidinterp._progress import checkpoint, phase
@@ -120,7 +121,8 @@ def run_whole(run: Run, source: Source, workers: Workers) -> None:
     burn = Burner(plan.burnt, plan.encoding.layout)
 
     def pictures(pass_on: OnTrack) -> Iterator[Picture]:
-        return read_frames(source, reading, run.log, on_track=pass_on)
+        with Relays(workers.count) as relay:
+            yield from read_frames(source, reading, run.log, on_track=pass_on, relay=relay)
 
     def deliver(finished: Finished) -> None:
         writer.write(burn(finished))

@@ -15,6 +15,7 @@ from vidinterp._media.picture import Picture
 from vidinterp._media.reading.reader import read_frames
 from vidinterp._media.writing.destination import Destination, check_destination, writing
 from vidinterp._media.writing.encoder import Finished
+from vidinterp._pipeline.relays import Relays
 from vidinterp._pipeline.report import Report
 from vidinterp._pipeline.run import Run
 from vidinterp._planning.job import stamps_of
@@ -51,9 +52,10 @@ class ThisMachine:
         start = segments.length * next(number for number in count() if number not in done)
 
         def missing() -> Iterator[Picture]:
-            for picture in read_frames(source, reading, run.log, start=start):
-                if picture.time // segments.length not in done:
-                    yield picture
+            with Relays(self.count) as relay:
+                for picture in read_frames(source, reading, run.log, start=start, relay=relay):
+                    if picture.time // segments.length not in done:
+                        yield picture
 
         def on_frame(finished: Finished) -> None:
             run.advance(1, finished.time + finished.duration)
