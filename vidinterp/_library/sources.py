@@ -1,0 +1,124 @@
+"""Find the sources in a box: files, the titles of discs, and the clips of camcorders' cards."""
+
+from __future__ import annotations
+
+import functools
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from vidinterp._batch.collection import Item, collect
+from vidinterp._errors import NotVideoError, UnreadableError, VidinterpError, reason
+from vidinterp._library import split_captures
+from vidinterp._library.records import LeftOut, Source
+from vidinterp._media.discs.files import find_disc
+from vidinterp._media.opening import source as opening
+from vidinterp._media.opening.input import Input
+from vidinterp._media.opening.signature import signature_in
+from vidinterp._options import STILL_SUFFIXES, VIDEO_SUFFIX
+from vidinterp._progress import checkpoint
+
+NOT_A_VIDEO = "not a video"
+NO_VIDEO = (*STILL_SUFFIXES, ".sub", ".thm", ".lrv")  # FFmpeg would open these: half of a VobSub pair, and previews
+OUR_SUFFIXES = (".mp4", ".mkv", ".mov", ".webm")
+# The folders that cameras make, which say nothing to a person.
+_CARD_FOLDER = re.compile(r"PRIVATE|AVCHD|BDMV|STREAM|DCIM|\d{3}[A-Z_][A-Z_0-9]{4}|SD_VIDEO|PRG[0-9A-F]{3}|MP_ROOT|M4ROOT")
+
+
+def find_sources(
+    paths: Iterable[str | os.PathLike[str]],
+    out: Path | None = None,
+    *,
+    title: int | Literal["all"] | None = None,
+    program: int | None = None,
+) -> tuple[list[Source], list[LeftOut]]:
+    """It decodes nothing. The folder `out` is not searched."""
+    out = Path(os.devnull) if out is None else out.absolute()
+    roots = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100; links keep the names that the user knows
+    items = _with_parts_joined(collect(roots, out, title or "all"))
+    place_of = functools.cache(_place_of)
+    sources, left_out = [], []
+    for item in items:
+        checkpoint()
+        if refusal := _refusal(item):
+            left_out.append(refusal)
+        else:
+            place = place_of(item.paths[0]) if item.title else item.paths[0]
+            sources.append(_source(item, place, item.folder.relative_to(out).parts, program))
+    return _with_own_stems(sources), left_out
+
+
+def _with_parts_joined(items: list[Item]) -> list[Item]:
+    loose = {item.paths[0]: item for item in items if len(item.paths) == 1 and not item.title}
+    groups = {parts[0]: parts for parts in split_captures.recordings_among(loose)}
+    later_parts = {path for parts in groups.values() for path in parts[1:]}
+
+    def joined(item: Item) -> Item:
+        parts = groups.get(item.paths[0])
+        return item._replace(paths=parts, size=sum(loose[path].size for path in parts)) if parts else item
+
+    return [joined(item) for item in items if item.paths[0] not in later_parts]
+
+
+def _refusal(item: Item) -> LeftOut | None:
+    first = item.paths[0]
+    if item.skip or item.failure:
+        return LeftOut(item.name, item.skip or item.failure, is_failure=not item.skip)
+    if item.title:
+        return None
+    if first.is_dir():
+        return LeftOut(item.name, "this folder cannot be listed; check its permissions", is_failure=True)
+    if not first.exists():
+        return LeftOut(item.name, "it does not exist; check the name", is_failure=True)
+    suffix = first.suffix.lower()
+    if suffix in NO_VIDEO or not first.is_file():
+        return LeftOut(item.name, NOT_A_VIDEO)
+    if suffix in OUR_SUFFIXES and signature_in(first):
+        return LeftOut(item.name, "made by vidinterp")
+    if VIDEO_SUFFIX.fullmatch(suffix):  # if it cannot be read, its search says why
+        return None
+    try:
+        with opening.Source.open(Input(item.paths), quick=True) as source:
+            return LeftOut(item.name, NOT_A_VIDEO) if source.is_still else None
+    except (NotVideoError, UnreadableError):
+        return LeftOut(item.name, NOT_A_VIDEO)
+    except VidinterpError as error:
+        return LeftOut(item.name, reason(error), is_failure=True)
+
+
+def _place_of(disc: Path) -> Path:
+    files = find_disc(disc)
+    return files.place if files else disc
+
+
+def _source(item: Item, place: Path, folders: Sequence[str], program: int | None) -> Source:
+    if item.title:
+        stem = place.stem if place.is_file() else place.name or "disc"
+    else:
+        stem = split_captures.stem_of(item.paths)
+    # Up to the folder that was given. Those above it are about the computer, and not about the tape.
+    above = [each.name for each in place.parents if not _CARD_FOLDER.fullmatch(each.name)]
+    own = [each for each in folders if not _CARD_FOLDER.fullmatch(each)]
+    labels = (stem, *filter(None, above[: len(own) + (not place.is_dir())]))
+    return Source(item.paths, stem, item.title, None if item.title else program, "/".join(own), item.size, labels)
+
+
+def _with_own_stems(sources: list[Source]) -> list[Source]:
+    """Titles are told apart by their numbers, and files of one name by their suffixes."""
+    groups: dict[tuple[str, str], list[Source]] = {}
+    for source in sources:
+        groups.setdefault((source.folder, source.stem.casefold()), []).append(source)
+
+    def stem_of(source: Source) -> str:
+        namesakes = groups[source.folder, source.stem.casefold()]
+        if len(namesakes) == 1:
+            return source.stem
+        if source.title:
+            return f"{source.stem} title {source.title:02d}"
+        suffix = source.paths[0].suffix
+        return source.stem if suffix == namesakes[0].paths[0].suffix else f"{source.stem} {suffix.lstrip('.')}"
+
+    return [replace(source, stem=stem_of(source)) for source in sources]
