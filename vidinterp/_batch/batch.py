@@ -3,41 +3,32 @@
 from __future__ import annotations
 
 import contextlib
-import queue
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future
-from contextlib import AbstractContextManager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
-from vidinterp._batch.collection import Item, Names, collect
+from vidinterp._batch.collection import NO_VIDEO, Item, Names, collect
+from vidinterp._batch.crew import Crew, SharingConversion, crew_for, each_of
 from vidinterp._batch.finished import judge
-from vidinterp._cluster.encoders import encoders_for
 from vidinterp._errors import Cancelled, NotVideoError, OptionError, UnreadableError, VidinterpError, reason
-from vidinterp._interruptible import Task, next_from
 from vidinterp._job import results
-from vidinterp._job.conversion import VideoConversion
 from vidinterp._job.events import OnProgress, Tracker, watched
 from vidinterp._job.job import Job
 from vidinterp._media.opening.signature import signature_of
 from vidinterp._media.opening.source import Source
 from vidinterp._media.writing import codecs
 from vidinterp._media.writing.destination import writing
-from vidinterp._options import DEFAULT_SIZE, STILL_SUFFIXES, VIDEO_SUFFIX, Options
+from vidinterp._options import DEFAULT_SIZE, VIDEO_SUFFIX, Options
 from vidinterp._picture.layout import Layout, is_hd
 from vidinterp._pipeline.report import Report
 from vidinterp._planning.encoder_plan import choose_codec
 from vidinterp._planning.plan import Plan, default_suffix, examine, make_plan
-from vidinterp._progress import checkpoint, phase
+from vidinterp._progress import phase
 from vidinterp._segments import state
-from vidinterp._segments.resumable import Encoders
 from vidinterp._values import parse_box
-from vidinterp._workers.pool import Workers, default_workers
 
-NO_VIDEO = (*STILL_SUFFIXES, ".sub")  # half of a VobSub pair would pass for an MPEG file
-FILES_AT_ONCE = 4  # on a cluster, so that it is not idle while one file is scanned or joined
 ALREADY_DONE = "already done"
 
 
@@ -82,20 +73,15 @@ def run_batch(
     with contextlib.ExitStack() as stack:
 
         def prepare(_: Tracker) -> list[Item]:
-            if not (dry or options.cluster):
-                count = options.workers or default_workers(options.method, encodes=True)
-                batch.workers = stack.enter_context(Workers(count))
             with phase("planning"):
                 found = collect(roots, out, options.title)
             if not dry:
-                batch.encoders = stack.enter_context(encoders_for(options, batch.workers, observer.noted))
+                batch.crew = stack.enter_context(crew_for(options, observer.noted))
             return found
 
         items = watched(prepare, observer.preparing)
         observer.collected(items)
-        if options.cluster and not dry:
-            return _side_by_side(batch.convert, items)
-        return [batch.convert(item) for item in items]
+        return each_of(items, batch.convert, on_cluster=bool(options.cluster) and not dry)
 
 
 class _Batch:
@@ -107,8 +93,7 @@ class _Batch:
         codecs.encoder_options(self.codec, options.crf, options.preset)  # wrong for one is wrong for all
         self.names = Names(options, (self.codec.suffix, ".mkv"))
         self.planning = threading.Lock()
-        self.workers: Workers | None = None
-        self.encoders: Encoders | None = None
+        self.crew: Crew | None = None
 
     def convert(self, item: Item) -> Outcome:
         job, on_progress = Job._of(_ItemConversion(item, self)), self._observer.for_item(item)
@@ -133,29 +118,17 @@ class _Batch:
         return outcome
 
 
-class _ItemConversion(VideoConversion):
+class _ItemConversion(SharingConversion):
     """It names its own output, may find that there is nothing to do, and uses the batch's workers."""
 
     def __init__(self, item: Item, batch: _Batch) -> None:
-        super().__init__(item.paths[0], None, batch.options)
+        super().__init__(item.paths[0], None, batch.options, batch.crew)
         self._item, self._batch = item, batch
 
     def prepare(self) -> tuple[Source, Plan]:
         with self._batch.planning:
             self._refuse_what_is_no_video()
             return self._open_and_plan()
-
-    def check_plan(self, plan: Plan) -> None:
-        """A dry run makes no folder, so there is none to check."""
-
-    def workers(self) -> AbstractContextManager[Workers | None]:
-        if self._batch.workers:
-            self._batch.workers.revive()
-        return contextlib.nullcontext(self._batch.workers)
-
-    def encoders(self, workers: Workers | None, tracker: Tracker) -> AbstractContextManager[Encoders]:
-        assert self._batch.encoders
-        return contextlib.nullcontext(self._batch.encoders)
 
     def _refuse_what_is_no_video(self) -> None:
         item, first = self._item, self.path
@@ -204,23 +177,3 @@ def _is_hd_enough(layout: Layout, options: Options) -> bool:
     lines = min(options.box[:2])
     wants_more = lines > max(parse_box(DEFAULT_SIZE).height, short)
     return is_hd(long, short) and not wants_more
-
-
-def _side_by_side(convert: Callable[[Item], Outcome], items: list[Item]) -> list[Outcome]:
-    waiting = iter(enumerate(items))
-    outcomes: dict[int, Outcome] = {}
-    ended: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
-
-    def work() -> None:
-        for index, item in waiting:
-            checkpoint()
-            outcomes[index] = convert(item)
-
-    with contextlib.ExitStack() as stack:
-        tasks = [stack.enter_context(Task("batch", work)) for _ in range(FILES_AT_ONCE)]
-        for task in tasks:
-            stack.callback(task.cancel)  # all of them, before any is waited for
-            task.outcome.add_done_callback(ended.put)
-        for _ in tasks:
-            next_from(ended).result()
-    return [outcomes[index] for index in sorted(outcomes)]

@@ -17,13 +17,15 @@ from vidinterp._media.discs.disc import Disc
 from vidinterp._media.discs.files import Kind, disc_folder, find_disc, is_image
 from vidinterp._media.discs.loose_vobs import title_parts
 from vidinterp._media.opening.signature import input_digest, signature_in
-from vidinterp._options import Options
+from vidinterp._options import STILL_SUFFIXES, Options
 from vidinterp._planning.inputs import Located, files_of, title_of
 from vidinterp._planning.plan import default_name
 from vidinterp._progress import checkpoint
 from vidinterp._segments import state
 
 TITLE_FILE = re.compile(r"VTS_\d\d_[1-9]\.VOB|.*\.VRO", re.IGNORECASE)  # the other VOB files are menus
+
+NO_VIDEO = (*STILL_SUFFIXES, ".sub")  # half of a VobSub pair would pass for an MPEG file
 
 
 class Item(NamedTuple):

@@ -11,6 +11,7 @@ from vidinterp._job.events import OnProgress, watched
 from vidinterp._library import kept, split_captures
 from vidinterp._library.kinds import is_film, kind_by_headers, kind_of, shape_of
 from vidinterp._library.records import ANALOGUE_TAPE, DV_TAPE, HD_VIDEO, Contents, Gap, Source, Take
+from vidinterp._media.containers import MP4
 from vidinterp._media.fields.timetable import FieldPlan
 from vidinterp._media.opening import source as opening
 from vidinterp._media.opening.input import Input
@@ -24,7 +25,7 @@ from vidinterp._media.reading.timeline import origin_of
 from vidinterp._media.ticks import SECOND
 from vidinterp._media.tracks.caption_channels import channels_with_text
 from vidinterp._media.tracks.dates import filming_date
-from vidinterp._media.writing.remux import plays_everywhere
+from vidinterp._media.writing.remux import can_remux
 from vidinterp._options import Options, parse_options
 from vidinterp._planning.field_plan import plan_fields
 from vidinterp._planning.inputs import OTHER_STANDARD, Located, files_of, locate
@@ -150,7 +151,7 @@ def _described(source: Source, opened: opening.Source, found: Survey, length: in
         why=why,
         date=_stated_date(opened),
         subtitles=tuple(dict.fromkeys(given.notes.subtitle_languages.values() or languages)),
-        is_copied=kind == HD_VIDEO and plays_everywhere(opened.video),
+        is_copied=kind == HD_VIDEO and can_remux(opened, MP4),
         has_other_standard=bool(given.dv_repairs and given.dv_repairs.other_standard and not source.title),
     )
 

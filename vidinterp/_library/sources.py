@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from vidinterp._batch.collection import Item, collect
+from vidinterp._batch.collection import NO_VIDEO, Item, collect
 from vidinterp._errors import NotVideoError, UnreadableError, VidinterpError, reason
 from vidinterp._library import split_captures
 from vidinterp._library.records import LeftOut, Source
@@ -18,14 +18,16 @@ from vidinterp._media.discs.files import find_disc
 from vidinterp._media.opening import source as opening
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.signature import signature_in
-from vidinterp._options import STILL_SUFFIXES, VIDEO_SUFFIX
+from vidinterp._options import VIDEO_SUFFIX
 from vidinterp._progress import checkpoint
 
 NOT_A_VIDEO = "not a video"
-NO_VIDEO = (*STILL_SUFFIXES, ".sub", ".thm", ".lrv")  # FFmpeg would open these: half of a VobSub pair, and previews
+PREVIEWS = (".thm", ".lrv")  # that cameras keep beside each clip
 OUR_SUFFIXES = (".mp4", ".mkv", ".mov", ".webm")
 # The folders that cameras make, which say nothing to a person.
-_CARD_FOLDER = re.compile(r"PRIVATE|AVCHD|BDMV|STREAM|DCIM|\d{3}[A-Z_][A-Z_0-9]{4}|SD_VIDEO|PRG[0-9A-F]{3}|MP_ROOT|M4ROOT")
+_CARD_FOLDER = re.compile(
+    r"PRIVATE|AVCHD|BDMV|STREAM|DCIM|\d{3}[A-Z_][A-Z_0-9]{4}|SD_VIDEO|PRG[0-9A-F]{3}|MP_ROOT|M4ROOT"
+)
 
 
 def find_sources(
@@ -74,7 +76,7 @@ def _refusal(item: Item) -> LeftOut | None:
     if not first.exists():
         return LeftOut(item.name, "it does not exist; check the name", is_failure=True)
     suffix = first.suffix.lower()
-    if suffix in NO_VIDEO or not first.is_file():
+    if suffix in (*NO_VIDEO, *PREVIEWS) or not first.is_file():
         return LeftOut(item.name, NOT_A_VIDEO)
     if suffix in OUR_SUFFIXES and signature_in(first):
         return LeftOut(item.name, "made by vidinterp")

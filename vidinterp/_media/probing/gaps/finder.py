@@ -110,7 +110,9 @@ def _may_be_meant(blank: Blank, looks: Sequence[Look]) -> bool:
 def _without_sound(blank: Blank, ears: Sequence[Ear]) -> Iterator[Blank]:
     """Voices are kept although the picture is lost."""
     inside = blank.start + SOUND_SLACK, blank.end - SOUND_SLACK - WINDOW_TICKS
-    times = sorted({time for ear in ears for time in ear.sounds_within(*inside, even_noise=blank.screen == Screen.BLACK)})
+    times = sorted(
+        {time for ear in ears for time in ear.sounds_within(*inside, even_noise=blank.screen == Screen.BLACK)}
+    )
     sounds: list[list[int]] = []
     for time in times:
         if not sounds or time > sounds[-1][-1] + SOUND_PAUSE:

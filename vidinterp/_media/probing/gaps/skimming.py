@@ -58,7 +58,9 @@ def skim(packets: Iterable[av.Packet[Any]], rough: av.VideoStream, exact: av.Vid
         # The last frames have no later look to show that they differ.
         if len(screens) > 1 or (not after and screens != {Screen.PICTURE}):
             looks = second_eye.looks([*group.packets, *_leading(following)])
-        yield from (look for look in looks if group.time <= look.time and not (following and look.time >= following.time))
+        yield from (
+            look for look in looks if group.time <= look.time and not (following and look.time >= following.time)
+        )
 
 
 def _time_of(packet: av.Packet[Any]) -> int | None:
