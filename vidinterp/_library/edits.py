@@ -18,10 +18,10 @@ def split(contents: Contents, recordings: Sequence[Recording], index: int, at: f
     whole = recordings[index]
     if not whole.start + SHORTEST <= at <= whole.end - SHORTEST:
         raise OptionError("a recording can be split only inside it; choose a point further from its ends")
-    second = _moved(contents, whole, at, whole.end)
+    second = moved(contents, whole, at, whole.end)
     if not has_automatic_name(whole):
         second = replace(second, name=f"{whole.name} (2)")
-    return numbered([*recordings[:index], _moved(contents, whole, whole.start, at), second, *recordings[index + 1 :]])
+    return numbered([*recordings[:index], moved(contents, whole, whole.start, at), second, *recordings[index + 1 :]])
 
 
 def merge(contents: Contents, recordings: Sequence[Recording], index: int) -> list[Recording]:
@@ -37,7 +37,7 @@ def merge(contents: Contents, recordings: Sequence[Recording], index: int) -> li
 def trim(contents: Contents, recordings: Sequence[Recording], index: int, start: float, end: float) -> list[Recording]:
     """It may also grow, as far as its neighbours."""
     others = [*recordings[:index], *recordings[index + 1 :]]
-    return _with(others, _moved(contents, recordings[index], *_free_span(contents, others, start, end)))
+    return _with(others, moved(contents, recordings[index], *_free_span(contents, others, start, end)))
 
 
 def take_back(contents: Contents, recordings: Sequence[Recording], start: float, end: float) -> list[Recording]:
@@ -71,7 +71,7 @@ def _free_span(contents: Contents, others: Sequence[Recording], start: float, en
     return start, end
 
 
-def _moved(contents: Contents, recording: Recording, start: float, end: float) -> Recording:
+def moved(contents: Contents, recording: Recording, start: float, end: float) -> Recording:
     start, end = round(start, 3), round(end, 3)
     return replace(recording, start=start, end=end, date=_date_of(contents, recording, start, end))
 

@@ -60,6 +60,7 @@ class Contents:
     """What a source holds."""
 
     source: Source
+    size: int = 0  # in bytes
     seconds: float
     width: int  # as stored
     height: int

@@ -142,6 +142,7 @@ def _described(source: Source, opened: opening.Source, found: Survey, length: in
     languages = [each.language or "und" for each in opened.streams if each.type == "subtitle"]
     return Contents(
         source=source,
+        size=given.size,
         seconds=_seconds(length),
         width=found.layout.width,
         height=found.layout.height,

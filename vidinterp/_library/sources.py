@@ -14,7 +14,7 @@ from vidinterp._batch.collection import NO_VIDEO, Item, collect
 from vidinterp._errors import NotVideoError, UnreadableError, VidinterpError, reason
 from vidinterp._library import split_captures
 from vidinterp._library.records import LeftOut, Source
-from vidinterp._media.discs.files import find_disc
+from vidinterp._media.discs.files import FOLDERS, find_disc
 from vidinterp._media.opening import source as opening
 from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.signature import signature_in
@@ -39,7 +39,8 @@ def find_sources(
 ) -> tuple[list[Source], list[LeftOut]]:
     """It decodes nothing. The folder `out` is not searched."""
     out = Path(os.devnull) if out is None else out.absolute()
-    roots = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100; links keep the names that the user knows
+    # Links are not resolved, so that sources keep the names that the user knows.
+    roots = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100
     items = _with_parts_joined(collect(roots, out, title or "all"))
     place_of = functools.cache(_place_of)
     sources, left_out = [], []
@@ -91,16 +92,21 @@ def _refusal(item: Item) -> LeftOut | None:
         return LeftOut(item.name, reason(error), is_failure=True)
 
 
+def own_stem(paths: tuple[Path, ...]) -> str:
+    """A disc's folder is known by the one that holds VIDEO_TS."""
+    first = paths[0]
+    if first.is_dir():
+        return (first.parent if first.name.upper() in FOLDERS else first).name or "disc"
+    return split_captures.stem_of(paths)
+
+
 def _place_of(disc: Path) -> Path:
     files = find_disc(disc)
     return files.place if files else disc
 
 
 def _source(item: Item, place: Path, folders: Sequence[str], program: int | None) -> Source:
-    if item.title:
-        stem = place.stem if place.is_file() else place.name or "disc"
-    else:
-        stem = split_captures.stem_of(item.paths)
+    stem = own_stem((place,) if item.title else item.paths)
     # Up to the folder that was given. Those above it are about the computer, and not about the tape.
     above = [each.name for each in place.parents if not _CARD_FOLDER.fullmatch(each.name)]
     own = [each for each in folders if not _CARD_FOLDER.fullmatch(each)]
