@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from vidinterp._api import upscale
     from vidinterp._job.job import Job
     from vidinterp._job.results import Plan, Progress
+    from vidinterp._library.listing import Listing, find_recordings
+    from vidinterp._library.records import Recording
     from vidinterp._measure.sample import Sample
     from vidinterp._methods.own_filter import smoothing_method
     from vidinterp._picture.planes import double, quincunx, resize
@@ -20,14 +22,17 @@ if TYPE_CHECKING:
 __all__ = [
     "Cancelled",
     "Job",
+    "Listing",
     "OptionError",
     "Plan",
     "Progress",
+    "Recording",
     "Report",
     "Sample",
     "VidinterpError",
     "__version__",
     "double",
+    "find_recordings",
     "quincunx",
     "resize",
     "smoothing_method",
@@ -37,11 +42,14 @@ __all__ = [
 # Imported on first use: numba and av are slow to load, and most commands need one or neither.
 _HOMES = {
     "Job": "_job.job",
+    "Listing": "_library.listing",
     "Plan": "_job.results",
     "Progress": "_job.results",
+    "Recording": "_library.records",
     "Report": "_pipeline.report",
     "Sample": "_measure.sample",
     "double": "_picture.planes",
+    "find_recordings": "_library.listing",
     "quincunx": "_picture.planes",
     "resize": "_picture.planes",
     "smoothing_method": "_methods.own_filter",

@@ -14,7 +14,8 @@ import typer
 
 from vidinterp._cli.messages import print_json, print_table, say
 from vidinterp._cli.options import SHARED, DryRun, Json, ProgressStyle, Quiet, takes_options, wants_json
-from vidinterp._cli.progress import Bars, Display, say_json, time_left
+from vidinterp._cli.progress import Bars, Display, say_json
+from vidinterp._cli.whole import Whole
 from vidinterp._job.results import DONE, Progress
 from vidinterp._options import Options
 
@@ -36,7 +37,7 @@ def batch(
     progress: ProgressStyle = "auto",
     quiet: Quiet = False,
 ) -> None:
-    """Convert many files. The same command continues an interrupted batch."""
+    """Convert many files. The same command continues an interrupted batch. For tapes, see `restore`."""
     events_as_json = wants_json(progress)
     from vidinterp._batch.batch import ALREADY_DONE, run_batch
 
@@ -107,30 +108,24 @@ class _BatchDisplay:
     """The whole is measured in bytes of input, which are known without opening every file."""
 
     def __init__(self, bars: Bars, prints_plans: bool) -> None:
-        self._bars, self._prints_plans = bars, prints_plans
-        self._whole = Display(bars, WHOLE)
-        self._began = time.monotonic()
-        self._left: dict[Item, int] = {}
-        self._running: dict[Item, _ItemDisplay] = {}
-        self._files = self._converted_bytes = 0
+        self._prints_plans = prints_plans
+        self._whole = Whole(bars, WHOLE, "files")
 
     def preparing(self, event: Progress) -> None:
-        self._whole(event)
+        self._whole.display(event)
 
     def noted(self, message: str) -> None:
-        self._whole.note(message)
+        self._whole.display.note(message)
 
     def collected(self, items: list[Item]) -> None:
-        self._left, self._files = {item: item.size for item in items}, len(items)
+        self._whole.expect({item: item.size for item in items})
 
     def for_item(self, item: Item) -> Display:
-        self._running[item] = _ItemDisplay(self._bars, item, self.redraw_whole)
-        return self._running[item]
+        return self._whole.begin(item, item.paths[0].name, f"{item.name}: ")
 
     def finished(self, outcome: Outcome) -> None:
-        name, display = outcome.item.name, self._running.pop(outcome.item)
-        self._converted_bytes += self._left.pop(outcome.item) * (outcome.status == "converted")
-        self._bars.remove(display)
+        name = outcome.item.name
+        self._whole.end(outcome.item, took_time=outcome.status == "converted")
         if self._prints_plans:
             _print_plan(outcome)
         if report := outcome.report:
@@ -143,23 +138,3 @@ class _BatchDisplay:
             self.noted(f"{name}: skipped, {outcome.reason}")
             for warning in outcome.warnings:
                 say(f"warning: {name}: {warning}")
-
-    def redraw_whole(self) -> None:
-        partly = sum(self._left.get(item, 0) * display.share for item, display in list(self._running.items()))
-        done, left = self._converted_bytes + partly, sum(list(self._left.values())) - partly
-        figures = f"{self._files - len(self._left)} of {self._files} files"
-        figures += time_left((time.monotonic() - self._began) * left / done if done else None)
-        self._bars.show(self._whole, WHOLE, done / max(done + left, 1), figures)
-
-
-class _ItemDisplay(Display):
-    def __init__(self, bars: Bars, item: Item, redraw_whole: Callable[[], None]) -> None:
-        super().__init__(bars, item.paths[0].name, prefix=f"{item.name}: ")
-        self._redraw_whole = redraw_whole
-        self.share = 0.0  # that is converted
-
-    def redraw(self, event: Progress) -> None:
-        if event.phase == "converting" and event.share is not None:
-            self.share = event.share
-        self._redraw_whole()
-        super().redraw(event)

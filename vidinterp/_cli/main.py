@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from vidinterp._cli import batch, bench, compare, methods, preview, train_rank, upscale
+from vidinterp._cli import batch, bench, compare, methods, preview, restore, train_rank, upscale
 from vidinterp._cli.messages import say
 from vidinterp._cli.signals import interrupt_on_signals
 from vidinterp._errors import OptionError, VidinterpError, reason
@@ -21,6 +21,7 @@ UsageError = typer.BadParameter.__mro__[1]  # typer does not export it
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
 for command in (
+    restore.restore,
     upscale.upscale,
     batch.batch,
     preview.preview,
@@ -36,7 +37,7 @@ for command in (
 def _top(
     context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
 ) -> None:
-    """Upscale SD video to HD on a CPU."""
+    """Upscale SD video to HD on a CPU. For tapes and discs: vidinterp restore FOLDER --out LIBRARY"""
     if version or not context.invoked_subcommand:
         print(f"vidinterp {__version__}" if version else context.get_help())
         raise typer.Exit(0 if version else WRONG_USAGE)

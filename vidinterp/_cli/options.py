@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Option
 
@@ -105,16 +106,40 @@ def takes_options(*names: str) -> Callable[[Command], Command]:
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS[name], annotation=SHARED[name])
         for name in names
     ]
+    return _with_shared(shared, "options", lambda values: parse_options(**values))
+
+
+def takes_overrides(*names: str, helps: Mapping[str, str]) -> Callable[[Command], Command]:
+    """For a command with defaults of its own. It is called with `overrides`: the options that were given, unchecked."""
+
+    def parameter(name: str) -> inspect.Parameter:
+        kind, option = get_args(SHARED[name])
+        option = copy.copy(option)
+        option.help = helps.get(name, option.help)
+        kind, default = (bool, False) if kind is bool else (kind | None, None)
+        annotation: Any = Annotated[kind, option]
+        return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+    def given(values: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in values.items() if value is not None and value is not False}
+
+    return _with_shared(list(map(parameter, names)), "overrides", given)
+
+
+def _with_shared(
+    shared: list[inspect.Parameter], keyword: str, gather: Callable[[dict[str, Any]], object]
+) -> Callable[[Command], Command]:
+    """In the command's signature, `shared` take the place of `keyword`."""
 
     def decorate(command: Command) -> Command:
         def parsed(**given: Any) -> None:
-            values = {name: given.pop(name) for name in names}
+            values = {each.name: given.pop(each.name) for each in shared}
             if values.get("params"):
                 values["params"] = dict(map(_name_and_value, values["params"]))
-            command(options=parse_options(**values), **given)
+            command(**{keyword: gather(values)}, **given)
 
         own = inspect.signature(command, eval_str=True).parameters
-        place = list(own).index("options")
+        place = list(own).index(keyword)
         before, after = list(own.values())[:place], list(own.values())[place + 1 :]
         functools.update_wrapper(parsed, command, ("__name__", "__doc__"), ())
         del parsed.__wrapped__  # type: ignore[attr-defined]

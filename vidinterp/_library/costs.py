@@ -11,6 +11,7 @@ from pathlib import Path
 from vidinterp._errors import VidinterpError
 from vidinterp._library import kept
 from vidinterp._library.records import Contents, Recording
+from vidinterp._library.treatment import is_copied
 from vidinterp._options import Options
 from vidinterp._picture.geometry import fit, scaled
 from vidinterp._workers.pool import usable_cores
@@ -44,7 +45,7 @@ class Cost:
 
 def estimate(contents: Contents, recording: Recording, options: Options) -> Cost:
     """The time is by this machine's pace with these options, once a run has shown that."""
-    if contents.is_copied and recording.cut == (0, None):
+    if is_copied(contents, recording):
         return Cost(1 + contents.size / COPY_BYTES_A_SECOND, contents.size)
     work = _work(contents, options) * recording.seconds * contents.fps
     return Cost(START_SECONDS + work * _pace(_pace_key(options)), _bytes(contents, recording.seconds, options))

@@ -13,7 +13,6 @@ folder. A value that would not survive an editor is written as a JSON string. A 
 
 from __future__ import annotations
 
-import codecs
 import contextlib
 import json
 import os
@@ -30,8 +29,8 @@ from vidinterp._library.dates import parse_date
 from vidinterp._library.recordings import SHORTEST, new_recording
 from vidinterp._library.records import Contents, LeftOut, Recording, Source
 from vidinterp._library.sources import own_stem
-from vidinterp._media.tracks.legacy_text import legacy_text
-from vidinterp._media.writing.destination import Destination, writing
+from vidinterp._media.tracks.legacy_text import read_text
+from vidinterp._media.writing.destination import Destination, check_destination, writing
 from vidinterp._values import count, parse_time
 
 VERSION = 1
@@ -68,6 +67,13 @@ class Entry:
     number: int
     source: Source
     lines: list[Line] = field(default_factory=list)
+
+
+def check_replaceable(path: Path) -> None:
+    """A slip of the command line must not put a plan in the place of a tape."""
+    if path.is_file() and path.stat().st_size and not _VERSION_LINE.match(next(_lines_of(path), (0, ""))[1]):
+        raise OptionError(f"{path} exists and is no plan; give --plan another name")
+    check_destination(path, (), overwrite=True)
 
 
 def write_plan(
@@ -166,19 +172,9 @@ def _lines_of(path: Path) -> Iterator[tuple[int, str]]:
     if data.startswith((b"{\\rtf", b"PK\3\4")):
         raise OptionError(f"{path} was saved as a word processor's document; save it as plain text")
     # str.splitlines would also break at signs that no editor counts as the end of a line.
-    for number, line in enumerate(re.split(r"\r*\n|\r", _decoded(data)), 1):
+    for number, line in enumerate(re.split(r"\r*\n|\r", read_text(data)[0]), 1):
         if (text := line.strip(_INVISIBLE)) and not text.startswith("#"):
             yield number, text
-
-
-def _decoded(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32", "replace")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    if 0 in data[:2]:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
-    return legacy_text(data)
 
 
 def _value(text: str) -> str:

@@ -15,12 +15,11 @@ from vidinterp._errors import Cancelled, OptionError
 from vidinterp._job.events import OnProgress, watched
 from vidinterp._job.results import Progress
 from vidinterp._library import costs, samples
-from vidinterp._library.awake import keep_awake
 from vidinterp._library.costs import Cost
 from vidinterp._library.finished import Finished
 from vidinterp._library.jobs import job_with
 from vidinterp._library.listing import failure_of
-from vidinterp._library.names import output_paths, safe_name, suffix_for
+from vidinterp._library.names import output_paths, suffix_for
 from vidinterp._library.records import DIGITAL_VIDEO, HD_VIDEO, Contents, Recording, Source
 from vidinterp._library.treatment import options_for, treatment_of
 from vidinterp._media.writing import codecs
@@ -41,7 +40,9 @@ class Wishes:
 
     def checked(self) -> Options:
         """The options of a plain source. What is wrong with them is wrong for all, so it is said before any work."""
-        options = parse_options(**treatment_of(DIGITAL_VIDEO, fast=self.fast, archive=self.archive) | dict(self.overrides))
+        options = parse_options(
+            **treatment_of(DIGITAL_VIDEO, fast=self.fast, archive=self.archive) | dict(self.overrides)
+        )
         if isinstance(options.subtitles, Path):
             raise OptionError("one subtitle file cannot suit a whole box; name each after its video")
         if self.out.exists() and not self.out.is_dir():
@@ -80,6 +81,8 @@ class Observer(Protocol):
 
     def noted(self, message: str) -> None: ...
 
+    def expect(self, works: Sequence[Work]) -> None: ...
+
     def for_work(self, work: Work) -> OnProgress: ...
 
     def finished(self, outcome: Outcome) -> None: ...
@@ -104,7 +107,7 @@ def work_for(recordings: Sequence[Recording], found: Mapping[Source, Contents], 
 def room_needed(works: Sequence[Work]) -> int:
     """An output and its segments exist side by side for a moment. Segments of an earlier run are there already."""
     sizes = [each.cost.bytes for each in works]
-    begun = (each.output.with_name(each.output.name + state.SUFFIX) for each in works if not each.is_done)
+    begun = (state.folder_for(each.output) for each in works if not each.is_done)
     there = sum(file.stat().st_size for folder in begun for file in folder.rglob("*") if file.is_file())
     return max(0, sum(sizes) + max(sizes, default=0) - there)
 
@@ -133,7 +136,9 @@ def sample_all(works: Sequence[Work], wishes: Wishes, options: Options, observer
         known = longest.get(work.recording.source)
         if work.recording.kind != HD_VIDEO and (not known or work.recording.seconds > known.recording.seconds):
             longest[work.recording.source] = work
-    names = [replace(each.recording, name=f"{source.stem} before and after", date="") for source, each in longest.items()]
+    names = [
+        replace(each.recording, name=f"{source.stem} before and after", date="") for source, each in longest.items()
+    ]
     paths = output_paths(names, wishes.out / samples.FOLDER, archive=wishes.archive, codec=options.codec)
     outputs = dict(zip(longest.values(), paths, strict=True))
 
@@ -148,7 +153,9 @@ def sample_all(works: Sequence[Work], wishes: Wishes, options: Options, observer
     return _each(list(outputs), sample, replace(options, cluster=None), observer)
 
 
-def _each(works: Sequence[Work], do: Callable[[Work, Crew], Outcome], options: Options, observer: Observer) -> list[Outcome]:
+def _each(
+    works: Sequence[Work], do: Callable[[Work, Crew], Outcome], options: Options, observer: Observer
+) -> list[Outcome]:
     def attempt(crew: Crew, work: Work) -> Outcome:
         try:
             outcome = do(work, crew)
@@ -163,6 +170,7 @@ def _each(works: Sequence[Work], do: Callable[[Work, Crew], Outcome], options: O
         return []
     with contextlib.ExitStack() as stack:
         crew = watched(lambda _: stack.enter_context(crew_for(options, observer.noted)), observer.preparing)
+        observer.expect(works)
         return each_of(works, partial(attempt, crew), on_cluster=bool(options.cluster))
 
 

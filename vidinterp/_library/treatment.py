@@ -7,8 +7,9 @@ from typing import Any
 
 from vidinterp._errors import OptionError
 from vidinterp._library.dates import has_time, moment_of
-from vidinterp._library.records import ANALOGUE_TAPE, HD_VIDEO, Recording
+from vidinterp._library.records import ANALOGUE_TAPE, HD_VIDEO, Contents, Recording
 from vidinterp._options import DEFAULTS, Options, parse_options
+from vidinterp._values import Crop
 
 BEST, FAST = "restore", "restore-fast"
 # These choose the recordings, and are no options of one.
@@ -50,3 +51,15 @@ def _date_inside(recording: Recording) -> str | None:
     if date and recording.start >= 1 and not has_time(date):
         return (moment_of(date) + min(timedelta(seconds=int(recording.start)), REST_OF_THE_DAY)).isoformat()
     return date.replace("+00:00", "Z") or None  # UTC, and not a place whose clocks show it
+
+
+def described(contents: Contents, recording: Recording, options: Options) -> str:
+    """In a few words."""
+    if recording.kind == HD_VIDEO:
+        return f"{HD_VIDEO}: {'copied' if is_copied(contents, recording) else 'encoded at its own size'}"
+    steps = [options.method.name, *["crop"] * (options.crop != Crop()), *["levels"] * (options.levels == "auto")]
+    return f"{recording.kind}: {', '.join(steps)}"
+
+
+def is_copied(contents: Contents, recording: Recording) -> bool:
+    return contents.is_copied and recording.cut == (0, None)

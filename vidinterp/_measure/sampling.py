@@ -10,6 +10,8 @@ from vidinterp._media.picture import Picture
 from vidinterp._media.probing.indexing import indexed
 from vidinterp._media.reading.reader import read_frames
 from vidinterp._media.ticks import SECOND
+from vidinterp._methods.table import METHODS
+from vidinterp._picture.levels import UNCHANGED
 from vidinterp._planning.plan import Plan
 
 LEAD = SECOND // 2  # how long before a time its nearest frame may begin
@@ -49,3 +51,10 @@ def picture_at(plan: Plan, time: int) -> Picture | None:
                 break
             nearest = picture
     return nearest and replace(nearest, time=start + nearest.time)
+
+
+def as_it_was(plan: Plan) -> Plan:
+    """The same frames as a player shows them: enlarged plainly, with nothing mended."""
+    plain = plan.with_method(METHODS["bicubic"])
+    scaling = replace(plain.picture.scaling, levels=UNCHANGED, sharpness=0)
+    return replace(plain, picture=replace(plain.picture, scaling=scaling))
