@@ -23,7 +23,7 @@ from vidinterp._media.writing.destination import writing
 from vidinterp._options import Options
 from vidinterp._pipeline.report import Report
 from vidinterp._planning.decisions import Decision
-from vidinterp._planning.plan import Examined, Plan, make_plan, survey_for
+from vidinterp._planning.plan import Examined, Plan, examine, make_plan
 from vidinterp._progress import phase
 
 __all__ = ["examined_for", "job_for", "job_with", "options_for", "prepare"]
@@ -44,12 +44,7 @@ def examined_for(recording: Recording, options: Options) -> Examined:
     if chapters := _takes_as_chapters(known, recording):
         given = replace(given, notes=replace(given.notes, chapters=chapters))
     decision = Decision("source", recording.kind, known.contents.why)
-    place = place._replace(input=given, decisions=(decision,))
-    with contextlib.ExitStack() as on_failure:
-        source = on_failure.enter_context(Source.open(given))
-        found = replace(survey_for(source, options), inventory=known.inventory)
-        on_failure.pop_all()
-    return Examined(place, source, found, known.caption_channels)
+    return examine(place._replace(input=given, decisions=(decision,)), options)
 
 
 def prepare(recording: Recording, output: Path, options: Options) -> tuple[Source, Plan]:

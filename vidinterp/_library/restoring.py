@@ -25,6 +25,7 @@ from vidinterp._library.treatment import options_for, treatment_of
 from vidinterp._media.writing import codecs
 from vidinterp._options import Options, parse_options
 from vidinterp._pipeline.report import Report
+from vidinterp._planning.burn_plan import wanted_language
 from vidinterp._planning.encoder_plan import choose_codec
 from vidinterp._segments import state
 
@@ -47,6 +48,8 @@ class Wishes:
             raise OptionError("one subtitle file cannot suit a whole box; name each after its video")
         if self.out.exists() and not self.out.is_dir():
             raise OptionError(f"{self.out} is not a folder; give --out a folder for the results")
+        if options.burn_subtitles:
+            wanted_language(options.burn_subtitles)
         codec = choose_codec(options, Path(f"any{self.suffix}"))
         codecs.encoder_options(codec, options.crf, options.preset)
         return options
@@ -107,7 +110,7 @@ def work_for(recordings: Sequence[Recording], found: Mapping[Source, Contents], 
 def room_needed(works: Sequence[Work]) -> int:
     """An output and its segments exist side by side for a moment. Segments of an earlier run are there already."""
     sizes = [each.cost.bytes for each in works]
-    begun = (state.folder_for(each.output) for each in works if not each.is_done)
+    begun = (state.state_folder(each.output) for each in works if not each.is_done)
     there = sum(file.stat().st_size for folder in begun for file in folder.rglob("*") if file.is_file())
     return max(0, sum(sizes) + max(sizes, default=0) - there)
 
@@ -120,7 +123,7 @@ def restore_all(works: Sequence[Work], options: Options, observer: Observer) -> 
     waiting = [each for each in works if not each.is_done]
 
     def restore(work: Work, crew: Crew) -> Outcome:
-        pace = _Pace(observer.for_work(work))
+        pace = Pace(observer.for_work(work))
         report = job_with(work.recording, work.output, work.options, crew).run(pace)
         if work.recording.kind != HD_VIDEO and not options.cluster:
             costs.note_pace(work.contents, work.options, pace.frames, pace.seconds)
@@ -174,7 +177,7 @@ def _each(
         return each_of(works, partial(attempt, crew), on_cluster=bool(options.cluster))
 
 
-class _Pace:
+class Pace:
     """Passes a job's events on, and times its conversion without start-up or what an earlier run did."""
 
     def __init__(self, on_progress: OnProgress) -> None:

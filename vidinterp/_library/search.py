@@ -18,12 +18,11 @@ from vidinterp._media.opening.input import Input
 from vidinterp._media.probing.avchd import avchd_date
 from vidinterp._media.probing.gaps.finder import find_gaps
 from vidinterp._media.probing.indexing import indexed
-from vidinterp._media.probing.inventory import Inventory, open_with_inventory
+from vidinterp._media.probing.inventory import open_with_inventory
 from vidinterp._media.probing.survey import Survey, survey, survey_first_picture
 from vidinterp._media.reading.reader import Reading
 from vidinterp._media.reading.timeline import origin_of
 from vidinterp._media.ticks import SECOND
-from vidinterp._media.tracks.caption_channels import channels_with_text
 from vidinterp._media.tracks.dates import filming_date
 from vidinterp._media.writing.remux import can_remux
 from vidinterp._options import Options, parse_options
@@ -39,9 +38,7 @@ class Searched(NamedTuple):
     """All that would take another reading of the source."""
 
     contents: Contents
-    input: Input  # with its index
-    inventory: Inventory
-    caption_channels: frozenset[str]
+    input: Input  # with its index and inventory
     first_picture: int  # in ticks on the clock of `--start`
 
 
@@ -102,7 +99,7 @@ def _located(source: Source, options: Options) -> Located:
 
 
 def _read_through(source: Source, given: Input) -> Searched:
-    opened, inventory = open_with_inventory(given)
+    opened, _ = open_with_inventory(given)
     with opened:
         if opened.is_still:
             raise NotVideoError(f"{source.name} is a still picture; give it to `vidinterp upscale`")
@@ -120,8 +117,7 @@ def _read_through(source: Source, given: Input) -> Searched:
             gaps = tuple(Gap(_seconds(each.start), _seconds(each.end), each.screen.value) for each in blanks)
             contents = _judged_without_gaps(replace(contents, gaps=gaps), opened)
         takes = tuple(Take(_seconds(max(0, each.time - origin)), each.date) for each in index.takes)
-        captions = frozenset(channels_with_text(opened) if found.has_captions else ())
-        return Searched(replace(contents, takes=takes), opened.input, inventory, captions, found.first_time - origin)
+        return Searched(replace(contents, takes=takes), opened.input, found.first_time - origin)
 
 
 def _judged_without_gaps(contents: Contents, opened: opening.Source) -> Contents:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import os
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -115,18 +116,18 @@ def _source(item: Item, place: Path, folders: Sequence[str], program: int | None
 
 
 def _with_own_stems(sources: list[Source]) -> list[Source]:
-    """Titles are told apart by their numbers, and files of one name by their suffixes."""
-    groups: dict[tuple[str, str], list[Source]] = {}
+    """Sources of one name are told apart by their titles' numbers, by their suffixes, or else by counting."""
+    kinds: dict[tuple[str, str], set[str]] = defaultdict(set)
     for source in sources:
-        groups.setdefault((source.folder, source.stem.casefold()), []).append(source)
+        kinds[source.folder, source.stem.casefold()].add(_kind_of(source))
+    named, seen = [], Counter[tuple[str, str]]()
+    for source in sources:
+        is_alone = len(kinds[source.folder, source.stem.casefold()]) == 1
+        stem = source.stem if is_alone else f"{source.stem} {_kind_of(source)}"
+        seen[key := (source.folder, stem.casefold())] += 1
+        named.append(replace(source, stem=stem if seen[key] == 1 else f"{stem} ({seen[key]})"))
+    return named
 
-    def stem_of(source: Source) -> str:
-        namesakes = groups[source.folder, source.stem.casefold()]
-        if len(namesakes) == 1:
-            return source.stem
-        if source.title:
-            return f"{source.stem} title {source.title:02d}"
-        suffix = source.paths[0].suffix
-        return source.stem if suffix == namesakes[0].paths[0].suffix else f"{source.stem} {suffix.lstrip('.')}"
 
-    return [replace(source, stem=stem_of(source)) for source in sources]
+def _kind_of(source: Source) -> str:
+    return f"title {source.title:02d}" if source.title else source.paths[0].suffix.lstrip(".")
