@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.tables import table
 from tests.support import clips
-from tests.support.tapes import blue_screen, faded, letterboxed, lit, snow
+from tests.support.captures import blue_screen, faded, letterboxed, lit, snow
 from vidinterp._options import parse_options
 from vidinterp._picture.colour import level_map
 from vidinterp._picture.layout import BT601, Layout

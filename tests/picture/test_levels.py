@@ -8,8 +8,8 @@ import pytest
 
 from tests.picture.test_colour import bars, levels
 from tests.support import clips
+from tests.support.captures import as_bytes, blue_screen, faded, flat, letterboxed, lit, snow
 from tests.support.pictures import scene
-from tests.support.tapes import as_bytes, blue_screen, faded, flat, letterboxed, lit, snow
 from vidinterp._options import parse_options
 from vidinterp._picture.colour import ColourConverter
 from vidinterp._picture.layout import BT709, Layout
