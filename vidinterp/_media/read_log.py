@@ -58,6 +58,7 @@ class ReadLog:
 
     def ended_early(self, reached: int, declared: int) -> None:
         cause = f"the input is cut off: it ends at {clock_time(reached)} of a declared {clock_time(declared)}"
+        cause += f", {_seconds(declared - reached)} short"
         self._refuse_if_strict(cause)
         self._found.cut_off = f"{cause}; all that decodes was converted"
 
@@ -67,6 +68,11 @@ class ReadLog:
             cause = f"{what} is missing from the output, at about {clock_time(self._time if time is None else time)}"
             self._refuse_if_strict(cause)
             self._found.lost[what] = f"{cause}; {remedy}"
+
+    @property
+    def missing(self) -> int:
+        """The ticks of all holes so far."""
+        return self._found.missing
 
     @property
     def is_inside_cut(self) -> bool:

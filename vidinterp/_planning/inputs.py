@@ -12,6 +12,7 @@ from vidinterp._media.discs.files import find_disc
 from vidinterp._media.discs.loose_vobs import notes_beside, title_parts
 from vidinterp._media.discs.packs import refuse_encrypted
 from vidinterp._media.discs.titles import DiscTitle
+from vidinterp._media.dv.repairs import RAW_DV
 from vidinterp._media.opening.camcorders import moi_notes
 from vidinterp._media.opening.input import Input
 from vidinterp._media.ticks import clock_time
@@ -20,7 +21,7 @@ from vidinterp._options import STANDARD_STREAM, Options
 from vidinterp._planning.decisions import Decision
 
 MOST_TITLES_NAMED = 12
-RAW_DV, OTHER_STANDARD = (".dv", ".dif"), 2  # of a tape with both PAL and NTSC, the shorter part is that title
+OTHER_STANDARD = 2  # of a tape with both PAL and NTSC, the shorter part is that title
 
 
 class Located(NamedTuple):

@@ -7,7 +7,7 @@ pause has no packets at all. Its first and last navigation packs and the IFO say
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from vidinterp._media.discs.titles import Cell
@@ -37,7 +37,7 @@ class _CellClock(NamedTuple):
 
 
 class _WrongNavigation(Exception):
-    """The navigation packs were left empty, or describe other timestamps than the pictures have."""
+    """The navigation packs were left empty, or they or the table describe other timestamps than the pictures have."""
 
 
 def clock_of(cells: Sequence[StoredCell], file: SectorReader) -> DiscClock | None:
@@ -59,8 +59,7 @@ def _joined(cells: list[Cell], clocks: list[_CellClock], start: int) -> DiscCloc
     pauses: list[Span] = []
     marks, now, readable_end = [], start, start
     for cell, clock in zip(cells, clocks, strict=True):
-        if cell.begins_chapter:
-            marks.append(now)
+        marks += [now + mark for mark in cell.marks]
         for sector, offset in clock.offsets:
             if not offsets or offsets[-1][1] != now + offset:
                 offsets.append((sector, now + offset))
@@ -83,6 +82,8 @@ def _joined(cells: list[Cell], clocks: list[_CellClock], start: int) -> DiscCloc
 
 def _cell_clock(stored: StoredCell, file: SectorReader) -> _CellClock:
     cell, sectors, is_complete = stored
+    if cell.first_pts is not None:
+        return _by_table(stored, file, cell.first_pts)
     if not (first := next(file.vobus(sectors), None)):
         return _without_navigation(stored, file)
     last = next(file.vobus(sectors[::-1]))
@@ -119,6 +120,17 @@ def _picture_times(file: SectorReader, sectors: range) -> Iterator[tuple[int, in
         place = next(timestamp_places(pack), None)
         if place is not None and pack[place - 6] == FIRST_VIDEO:
             yield sector, read_timestamp(pack, place)
+
+
+def _by_table(stored: StoredCell, file: SectorReader, start: int) -> _CellClock:
+    cell, sectors, is_complete = stored
+    times = [time - start for way in (sectors, sectors[::-1]) for _, time in islice(_picture_times(file, way), 1)]
+    if not times:
+        return _CellClock([], None, cell.length, 0)
+    if not all(-REORDERING <= time <= cell.length + REORDERING for time in times):
+        raise _WrongNavigation
+    has_its_end = is_complete and file.is_intact(sectors[-1:])
+    return _CellClock([(sectors.start, -start)], cell.length if has_its_end else times[-1], cell.length, 0)
 
 
 def _without_navigation(stored: StoredCell, file: SectorReader) -> _CellClock:

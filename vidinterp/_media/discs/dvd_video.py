@@ -87,7 +87,6 @@ class DvdVideo:
             place=self._files.place,
             title=Title(title.number, length, tuple(extents), primer, clock),
             notes=notes,
-            has_late_streams=bool(title.as_stored),
         )
         return given, [] if all(each.is_complete for each in cells) else [cut_short(name)]
 
@@ -129,11 +128,13 @@ def _title(tables: TitleSet, chapters: list[Chapter], title_set: int) -> DiscTit
     cells: list[Cell] = []
     marks = set(chapters)
     for chain in dict.fromkeys(chapter.chain for chapter in chapters):
-        cells += [each._replace(begins_chapter=(chain, each.program) in marks) for each in tables.chain(chain).cells]
+        cells += [
+            each._replace(marks=(0,)) if (chain, each.program) in marks else each for each in tables.chain(chain).cells
+        ]
         if len(cells) > MOST_CELLS:
             raise BadIfo
     *starts, end = accumulate((cell.length for cell in cells), initial=0)
-    times = [start for start, cell in zip(starts, cells, strict=True) if cell.begins_chapter]
+    times = [start for start, cell in zip(starts, cells, strict=True) if cell.marks]
     notes = tables.notes(tables.chain(chapters[0].chain)) if chapters else Notes()
     notes = replace(notes, shape=tables.shape, chapters=tuple(pairwise([*times, end])) if len(times) > 1 else ())
     return DiscTitle(0, title_set, tuple(cells), notes)

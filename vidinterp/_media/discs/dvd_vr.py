@@ -1,18 +1,20 @@
 """The recordings on a disc that a DVD recorder or camcorder wrote in VR mode.
 
-All lie in one file, VR_MOVIE.VRO, between the remains of deleted ones. VR_MANGR.IFO lists each as a VOB, and groups
-the VOBs into the programs that the recorder's menu shows.
+All lie in one file, VR_MOVIE.VRO, between the remains of deleted ones. VR_MANGR.IFO lists each stretch that was
+recorded as a VOB. The programs that the recorder's menu shows are rows of cells, each of which plays one VOB.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from datetime import datetime
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
 from vidinterp._errors import VidinterpError
 from vidinterp._media.discs.backups import BadIfo, soundest
+from vidinterp._media.discs.clock import StoredCell, clock_of
 from vidinterp._media.discs.files import VR_MOVIE, DiscFiles
 from vidinterp._media.discs.ifo import unpack
 from vidinterp._media.discs.packs import primer_for, refuse_encrypted
@@ -22,12 +24,12 @@ from vidinterp._media.opening.extents import Extent, part_of
 from vidinterp._media.opening.input import Input, Notes, Title
 from vidinterp._media.opening.sectors import MPEG_TICK, SECTOR, SectorReader
 
-MANAGER = "VR_MANGR"
+MANAGER, PHOTOGRAPHS = "VR_MANGR", "VR_STILL.VRO"
 MOVIE_TABLE, PROGRAM_TABLE = 256, 304  # where the IFO points to each
 FORMAT_SIZE, PROGRAM_SIZE, TIME_ENTRY_SIZE, VOBU_ENTRY_SIZE = 60, 142, 7, 3
-VOB_HEADER_SIZE, SEAMLESS_SIZE, MAP_HEADER_SIZE = 21, 12, 10
+VOB_HEADER_SIZE, SEAMLESS_SIZE, MAP_HEADER_SIZE, CELL_HEADER_SIZE, MARK_SIZE = 21, 12, 10, 18, 7
 IS_SEAMLESS = 0x80
-MOST_VOBS, MOST_PROGRAMS = 999, 99
+MOST_VOBS, MOST_PROGRAMS, MOST_MARKS = 999, 99, 255
 SHAPES = {0: NARROW, 1: WIDE}
 DATE_BITS = (26, 14), (22, 4), (17, 5), (12, 5), (6, 6), (0, 6)  # the shift and width of year, month ... second
 
@@ -36,6 +38,11 @@ class _Vob(NamedTuple):
     cell: Cell
     date: str
     shape: Fraction | None
+
+
+class _Program(NamedTuple):
+    vobs: list[_Vob]
+    label: str = ""
 
 
 class DvdVr:
@@ -50,6 +57,8 @@ class DvdVr:
                 f" with whatever is left of deleted ones; {COPY_AGAIN}"
             )
             self.titles = [DiscTitle(1, 0, (Cell.of_all(size),), Notes(), as_stored=VR_MOVIE)]
+        if any(each.size for each in files.files.get(PHOTOGRAPHS, [])):
+            self.warnings.append(f"the disc's still pictures are left out; give its {PHOTOGRAPHS} to convert them")
 
     def _flaws(self, titles: list[DiscTitle]) -> int:
         with SectorReader(self._movie) as file:
@@ -57,20 +66,27 @@ class DvdVr:
             return sum(not file.is_intact(range(sector, sector + 1)) for sector in edges)
 
     def input_of(self, title: DiscTitle) -> tuple[Input, list[str]]:
-        name, extents = title_name(self._place, title), list[Extent]()
+        name, extents, cells = title_name(self._place, title), list[Extent](), list[StoredCell]()
+        whole_sectors, start = sum(each.size for each in self._movie) // SECTOR, 0
         for cell in title.cells:
-            extents += part_of(self._movie, cell.first * SECTOR, (cell.last + 1 - cell.first) * SECTOR)
+            count = max(0, min(cell.last + 1, whole_sectors) - cell.first)
+            extents += part_of(self._movie, cell.first * SECTOR, count * SECTOR)
+            cells.append(StoredCell(cell, range(start, start + count), cell.last < whole_sectors))
+            start += count
         if not extents:
             raise VidinterpError(f"{VR_MOVIE} lacks all of {name}; {COPY_AGAIN}")
         refuse_encrypted(extents, name, "CPRM")
+        length, clock = 0, None
+        if not title.as_stored:
+            with SectorReader(extents) as file:
+                length, clock = title.length, clock_of(cells, file)
         given = Input(
             paths=tuple(dict.fromkeys(each.path for each in self._movie)),
             place=self._place,
-            title=Title(title.number, 0 if title.as_stored else title.length, tuple(extents), primer_for(extents, ())),
+            title=Title(title.number, length, tuple(extents), primer_for(extents, ()), clock),
             notes=title.notes,
-            has_late_streams=bool(title.as_stored),
         )
-        return given, [cut_short(name)] if given.size <= title.size - SECTOR else []
+        return given, [] if title.as_stored or all(each.is_complete for each in cells) else [cut_short(name)]
 
 
 def _titles(ifo: bytes, size: int) -> list[DiscTitle]:
@@ -79,8 +95,17 @@ def _titles(ifo: bytes, size: int) -> list[DiscTitle]:
     vobs = _vobs(ifo)
     if not any(vob.cell.first * SECTOR < size for vob in vobs):
         raise BadIfo
-    groups = pairwise(accumulate(_program_sizes(ifo, len(vobs)), initial=0))
-    return [_title(number, vobs[first:end]) for number, (first, end) in enumerate(groups, 1)]
+    try:
+        programs = _programs(ifo, vobs)
+    except BadIfo:
+        programs = []
+    played = {vob.cell.first for program in programs for vob in program.vobs}
+    others = [vob for vob in vobs if vob.cell.first not in played]
+    if len(programs) + len(others) <= MOST_PROGRAMS:
+        programs += [_Program([vob]) for vob in others]
+    elif others:
+        programs = [_Program(vobs)]
+    return [_title(number, program) for number, program in enumerate(programs, 1)]
 
 
 def _vobs(ifo: bytes) -> list[_Vob]:
@@ -103,7 +128,8 @@ def _vob(ifo: bytes, place: int, shapes: dict[int, Fraction | None]) -> _Vob:
     count = sum(entries[2::VOBU_ENTRY_SIZE]) + 256 * sum(high & 3 for high in entries[1::VOBU_ENTRY_SIZE])
     if not count or end <= start:
         raise BadIfo
-    return _Vob(Cell(first, first + count - 1, (end - start) * MPEG_TICK), _date(date), shapes.get(format_number))
+    cell = Cell(first, first + count - 1, (end - start) * MPEG_TICK, marks=(0,), first_pts=start * MPEG_TICK)
+    return _Vob(cell, _date(date), shapes.get(format_number))
 
 
 def _date(stamp: bytes) -> str:
@@ -117,25 +143,50 @@ def _date(stamp: bytes) -> str:
         return ""
 
 
-def _program_sizes(ifo: bytes, vob_count: int) -> list[int]:
-    """How many VOBs each program has. If they do not add up, no grouping is guessed at."""
-    try:
-        (table,) = unpack(ifo, "I", PROGRAM_TABLE)
-        (count,) = unpack(ifo, "xB", table)
-        sizes = [unpack(ifo, "2xH", table + 4 + PROGRAM_SIZE * index)[0] for index in range(count)]
-    except BadIfo:
-        sizes = []
-    if sum(sizes) == vob_count:
-        return [size for size in sizes if size]
-    return [1] * vob_count if vob_count <= MOST_PROGRAMS else [vob_count]
+def _programs(ifo: bytes, vobs: list[_Vob]) -> list[_Program]:
+    (table,) = unpack(ifo, "I", PROGRAM_TABLE)
+    count, cell_count = unpack(ifo, "xBH", table)
+    listed = [unpack(ifo, "2xH64s", table + 4 + PROGRAM_SIZE * index) for index in range(count)]
+    if not table or cell_count > MOST_VOBS or sum(size for size, _ in listed) != cell_count:
+        raise BadIfo
+    places = unpack(ifo, f"{cell_count}I", table + 4 + PROGRAM_SIZE * count)
+    played = (_played_by(ifo, table + place, vobs) for place in places)
+    programs = [_Program([vob for vob in islice(played, size) if vob], _label(text)) for size, text in listed]
+    return [each for each in programs if each.vobs]
 
 
-def _title(number: int, vobs: list[_Vob]) -> DiscTitle:
-    shapes = {vob.shape for vob in vobs}
-    times = accumulate((vob.cell.length for vob in vobs), initial=0)
+def _played_by(ifo: bytes, cell: int, vobs: list[_Vob]) -> _Vob | None:
+    """With the cell's chapter marks. None for a cell of still pictures."""
+    kind, number, mark_count = unpack(ifo, "HHH", cell)
+    if kind:
+        return None
+    if not 0 < number <= len(vobs):
+        raise BadIfo
+    vob: _Vob = vobs[number - 1]
+    times = (time - (vob.cell.first_pts or 0) for time in _marks(ifo, cell + CELL_HEADER_SIZE, mark_count))
+    marks = sorted({0, *(time for time in times if 0 < time < vob.cell.length)})
+    return vob._replace(cell=vob.cell._replace(marks=tuple(marks)))
+
+
+def _marks(ifo: bytes, place: int, count: int) -> Iterator[int]:
+    for index in range(min(count, MOST_MARKS)):
+        has_text, time = unpack(ifo, "BI", place + MARK_SIZE * index)
+        yield time * MPEG_TICK
+        if has_text:  # then the entries are longer
+            return
+
+
+def _label(text: bytes) -> str:
+    return "".join(filter(str.isprintable, text.partition(b"\0")[0].decode("ascii", "ignore"))).strip()
+
+
+def _title(number: int, program: _Program) -> DiscTitle:
+    cells, shapes = tuple(vob.cell for vob in program.vobs), {vob.shape for vob in program.vobs}
+    *starts, end = accumulate((cell.length for cell in cells), initial=0)
+    marks = [start + mark for start, cell in zip(starts, cells, strict=True) for mark in cell.marks]
     notes = Notes(
         shape=shapes.pop() if len(shapes) == 1 else None,
-        date=vobs[0].date,
-        chapters=tuple(pairwise(times)) if len(vobs) > 1 else (),
+        date=program.vobs[0].date,
+        chapters=tuple(pairwise([*marks, end])) if len(marks) > 1 else (),
     )
-    return DiscTitle(number, 0, tuple(vob.cell for vob in vobs), notes)
+    return DiscTitle(number, 0, cells, notes, label=program.label)

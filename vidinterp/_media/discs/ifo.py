@@ -67,10 +67,11 @@ def titles_in(manager: bytes) -> list[tuple[int, int]]:
 class TitleSet:
     """`flaws` counts the entries read so far that no sound table has, but that players get past."""
 
-    def __init__(self, ifo: bytes) -> None:
+    def __init__(self, ifo: bytes, *, needs_sectors: bool = True) -> None:
+        """Unless it `needs_sectors`, a cell that ends nowhere is only a flaw."""
         if not ifo.startswith(b"DVDVIDEO-VTS"):
             raise BadIfo
-        self._ifo = ifo
+        self._ifo, self._needs_sectors = ifo, needs_sectors
         self._table: int = SECTOR * unpack(ifo, "I", CHAIN_TABLE)[0]
         self.chain_count: int = min(unpack(ifo, "H", self._table)[0], MOST_CHAINS)
         if not self._table or not self.chain_count:
@@ -85,6 +86,12 @@ class TitleSet:
         if not listed:
             self.flaws += 1
             listed = [[] for _ in range(min(max(owners), MOST_TITLES))]
+        elif not all(listed):  # then a title's list may run on into the one whose start is lost
+            owner_of = dict(enumerate(owners, 1))
+            listed = [
+                [each for each in chapters if owner_of.get(each.chain, 0) in (0, title)]
+                for title, chapters in enumerate(listed, 1)
+            ]
         return [
             self._mended(chapters, [chain for chain, owner in enumerate(owners, 1) if owner == title])
             for title, chapters in enumerate(listed, 1)
@@ -135,7 +142,9 @@ class TitleSet:
         for index in range(cell_count):
             kind, still, time, first, last = unpack(ifo, "BxBx4sI8xI", playback + CELL_SIZE * index)
             if first > last or not last:  # a cell has at least a navigation pack and a picture
-                raise BadIfo
+                if self._needs_sectors:
+                    raise BadIfo
+                self.flaws += 1
             is_angle, is_later_angle = kind >> 4 & 3 == 1, kind >> 6 > 1
             if not (is_angle and is_later_angle):
                 cell = Cell(

@@ -28,7 +28,7 @@ def notes_beside(paths: tuple[Path, ...]) -> Notes:
         return Notes()
 
     def parse(data: bytes) -> tuple[Notes, int]:
-        title_set = TitleSet(data)
+        title_set = TitleSet(data, needs_sectors=False)
         notes = replace(title_set.notes(title_set.chain(1)), spare_subtitles=frozenset())
         return replace(notes, chapters=_chapters(title_set) if is_whole else ()), title_set.flaws
 

@@ -24,7 +24,8 @@ class Cell(NamedTuple):
     identity: tuple[int, int] = (0, 0)  # its VOB's and its own, as its navigation packs repeat them
     program: int | None = None  # the one that it begins
     still: int = 0  # the ticks for which its last picture then stays
-    begins_chapter: bool = False
+    marks: tuple[int, ...] = ()  # where chapters begin, in ticks from its start
+    first_pts: int | None = None  # in ticks; only a VR disc's table has it, in place of navigation packs
 
     @classmethod
     def of_all(cls, size: int) -> Cell:
@@ -38,6 +39,7 @@ class DiscTitle:
     cells: tuple[Cell, ...]
     notes: Notes
     as_stored: str = ""  # what it is, if no table describes it
+    label: str = ""  # as a recorder's menu shows it
 
     @property
     def length(self) -> int:
@@ -64,6 +66,7 @@ class DiscTitle:
             *(f"{kind} {'/'.join(each or 'und' for each in names)}" for kind, names in languages.items() if names),
             f"chapters {max(1, len(notes.chapters))}",
             notes.date.replace("T", " "),
+            self.label and f'"{self.label}"',
         ]
         return ", ".join(fact for fact in facts if fact)
 

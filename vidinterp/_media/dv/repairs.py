@@ -18,6 +18,7 @@ from vidinterp._media.opening.extents import Extent, ExtentReader, part_of
 from vidinterp._media.opening.input import DvRepairs, FrameRepair, Input
 from vidinterp._progress import phase
 
+RAW_DV = ".dv", ".dif"
 NEIGHBOURS = 15  # frames on either side, against which a flag is judged
 LONE = 2  # a run of so few frames is stray if it is outnumbered at all
 OUTNUMBERED = 4  # a longer one, if it is outnumbered so many times
@@ -115,7 +116,8 @@ def _extents(given: Input, slots: list[_Slot], standard: Standard) -> tuple[Exte
 
 def _repairs(slots: list[_Slot], positions: list[int]) -> Iterator[FrameRepair]:
     frames = [slot.frame for slot in slots]
-    muted = _strays([frame.sound for frame in frames]) | {number for number, slot in enumerate(slots) if slot.is_held}
+    muted = _strays([frame.sound for frame in frames])
+    muted |= {number for number, slot in enumerate(slots) if slot.is_held}
     misflagged = {number for number, frame in enumerate(frames) if not frame.is_flagged_rightly}
     if 2 * len(misflagged) > len(frames):  # then it is the camera's habit, and FFmpeg allows for those
         misflagged = set()

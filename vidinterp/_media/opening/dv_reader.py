@@ -41,11 +41,8 @@ class RepairedDv(ExtentReader):
             )
             for position in (repair.position, repair.model)
         )
-        own_count = frame[:, SOUND, 4].copy()
         frame[:, HEADER], frame[:, VIDEO_FLAGS] = model[:, HEADER], model[:, VIDEO_FLAGS]
-        frame[:, SOUND, :SOUND_PACK_END] = model[:, SOUND, :SOUND_PACK_END]
         if repair.is_muted:
+            frame[:, SOUND, :SOUND_PACK_END] = model[:, SOUND, :SOUND_PACK_END]
             frame[:, SOUND, SOUND_PACK_END:] = 0
-        else:  # the number of samples differs from frame to frame
-            frame[:, SOUND, 4] = own_count
         return frame.tobytes()

@@ -12,7 +12,7 @@ from vidinterp._media.opening.camcorders import is_dv_sound
 from vidinterp._media.ticks import SECOND, fraction, from_ticks
 
 LOOKAHEAD = 1000  # packets
-LONGEST_STEP = SECOND  # from the end of one frame to the next; after more, the clock has jumped
+LONGEST_STEP = SECOND // 5  # from the end of one frame to the next; after more, the clock has jumped or frames are lost
 
 
 def with_video_pts(packets: Iterable[av.Packet[Any]], video: av.VideoStream) -> Iterator[av.Packet[Any]]:

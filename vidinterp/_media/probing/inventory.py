@@ -11,7 +11,8 @@ from typing import Any
 
 import av
 
-from vidinterp._media.dv.repairs import dv_repairs
+from vidinterp._errors import UnreadableError
+from vidinterp._media.dv.repairs import RAW_DV, dv_repairs
 from vidinterp._media.opening.camcorders import NARROW, WIDE, dv_rate, dv_shape, is_dv_sound
 from vidinterp._media.opening.choice import declared_size
 from vidinterp._media.opening.formats import Inventory, SoundFormat
@@ -37,7 +38,7 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
     The source's input keeps what the pass has found, with its index, and is not read again if it is given back.
     Nor is a file that cannot change, or a title that its disc's tables describe.
     """
-    source = Source.open(given)
+    source = _open_or_mend(given)
     if given.inventory is not None:
         return source, given.inventory
 
@@ -72,6 +73,17 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
         raise
     source.close()
     return Source.open(replace(source.input, index=count.index, inventory=count.inventory)), count.inventory
+
+
+def _open_or_mend(given: Input) -> Source:
+    """FFmpeg refuses a whole tape of raw DV if its first frame is garbled."""
+    try:
+        return Source.open(given)
+    except UnreadableError:
+        is_raw_dv = bool(given.paths) and all(path.suffix.lower() in RAW_DV and path.is_file() for path in given.paths)
+        if not (is_raw_dv and (repairs := dv_repairs(given, is_raw=True))):
+            raise
+    return Source.open(replace(given, dv_repairs=repairs))
 
 
 def _continuations(source: Source) -> frozenset[int]:

@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator
 from vidinterp._media.dv.frames import NTSC, PAL
 from vidinterp._media.opening.input import DvRepairs
 from vidinterp._media.read_log import ReadLog
-from vidinterp._media.reading.splice import Timed
+from vidinterp._media.reading.splice import Shifted
 from vidinterp._media.ticks import SECOND
 
 
 def report_dv_losses(
-    packets: Iterable[tuple[Timed, int | None]], repairs: DvRepairs, video: int, origin: int, log: ReadLog
-) -> Iterator[tuple[Timed, int | None]]:
+    packets: Iterable[Shifted], repairs: DvRepairs, video: int, origin: int, log: ReadLog
+) -> Iterator[Shifted]:
     left_out, half = dict(repairs.other_standard), repairs.frame_size // 2
     other = NTSC if repairs.frame_size == PAL.frame_size else PAL
     for timed, shift in packets:

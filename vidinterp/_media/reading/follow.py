@@ -1,4 +1,4 @@
-"""Watch the packets of a disc's title or a mended tape for what the demuxer cannot know."""
+"""Watch an input's packets for the losses that its demuxer passes over."""
 
 from __future__ import annotations
 
@@ -7,7 +7,10 @@ from collections.abc import Iterable
 from vidinterp._media.opening.source import Source
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.dv_losses import report_dv_losses
-from vidinterp._media.reading.playback import ScratchFinder, Shifted, held_against_length, without_overlaps
+from vidinterp._media.reading.holes import BlankFinder, HoleFinder
+from vidinterp._media.reading.playback import ScratchFinder, held_against_length, without_overlaps
+from vidinterp._media.reading.splice import Shifted
+from vidinterp._media.reading.torn_sound import without_torn_sound
 
 
 def followed(
@@ -17,7 +20,18 @@ def followed(
     title, repairs, video = source.input.title, source.input.dv_repairs, source.video.index
     if repairs:
         return report_dv_losses(packets, repairs, video, origin, log)
+    if source.quirks.may_be_from_disc and source.rereadable:
+        packets = without_torn_sound(packets, source, log)
     if title and title.clock:
         packets = ScratchFinder(title, title.clock, origin, log, is_cut=is_cut).follow(packets, video)
         return without_overlaps(packets, title, title.clock, {each.index for each in source.sounds})
     return held_against_length(packets, title, log) if title and not is_cut else packets
+
+
+def hole_finder(source: Source, period: int, log: ReadLog) -> HoleFinder | BlankFinder | None:
+    """A title with a clock needs none, since that tells what is meant."""
+    if source.quirks.may_have_holes:
+        return HoleFinder(source.video.index, period, log)
+    if source.quirks.may_be_from_disc and source.rereadable and not source.input.disc_clock:
+        return BlankFinder(source.input, source.video.index, period, log)
+    return None

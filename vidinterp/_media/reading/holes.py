@@ -1,15 +1,20 @@
-"""Notice where a recorded broadcast lacks a stretch, as it does after bad reception."""
+"""Notice where a recording lacks a stretch: a broadcast after bad reception, or a file from a scratched disc."""
 
 from __future__ import annotations
 
+from collections import deque
 from typing import NamedTuple
 
+from vidinterp._media.opening.input import Input
+from vidinterp._media.opening.sectors import SECTOR, SectorReader
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.splice import Timed
 from vidinterp._media.ticks import SECOND
 
 SHORTEST = SECOND // 5
 LONGEST = 600 * SECOND  # after more, the clock is another recording's
+BEHIND = 16  # frames before a gap, from which blank sectors are looked for; the first frames after a loss have no time
+BLANK = bytes(SECTOR)
 NEAR = SECOND  # between a gap in the picture and what shows it to be a hole
 
 
@@ -50,3 +55,31 @@ class HoleFinder:
             gap, time = self._suspect
             self._suspect = None
             self._log.hole(time, gap.end - gap.start)
+
+
+class BlankFinder:
+    """A program stream's clock may jump at any edit. It is a hole if sectors there were not read, and are blank."""
+
+    def __init__(self, given: Input, video: int, period: int, log: ReadLog) -> None:
+        self._given, self._video, self._period, self._log = given, video, period, log
+        self._bytes: deque[int] = deque(maxlen=BEHIND)
+        self._end: int | None = None  # of the last picture, on the file's own clock
+        self._shift = 0
+
+    def add(self, timed: Timed, shift: int) -> None:
+        """As `HoleFinder.add`."""
+        if timed.stream != self._video or timed.dts is None:
+            return
+        if timed.packet.pos is not None:
+            self._bytes.append(timed.packet.pos)
+        gap = 0 if self._end is None or not self._bytes else timed.dts - self._end
+        if SHORTEST <= gap <= LONGEST and has_blank_sector(self._given, self._bytes[0], self._bytes[-1]):
+            self._log.hole(timed.dts - gap + self._shift, gap)
+        self._end, self._shift = timed.dts + (timed.duration or self._period), shift
+
+
+def has_blank_sector(given: Input, first_byte: int, last_byte: int) -> bool:
+    """Between two of the demuxer's positions."""
+    with SectorReader(given.extents, given.title.primer if given.title else b"") as file:
+        numbers = range(max(0, first_byte) // SECTOR, min(last_byte, file.size) // SECTOR)
+        return any(data == BLANK for _, data in file.sectors(numbers))

@@ -11,12 +11,11 @@ from vidinterp._media.opening.sectors import SECTOR, SectorReader
 from vidinterp._media.opening.title_readers import offset_at
 from vidinterp._media.picture import Picture
 from vidinterp._media.read_log import ReadLog
-from vidinterp._media.reading.splice import Timed
+from vidinterp._media.reading.splice import Shifted, Timed
 from vidinterp._media.ticks import SECOND
 
-Shifted = tuple[Timed, int | None]
-
 SHORTEST_GAP = SECOND // 20  # film's frames differ in length by less
+LONGEST_JOIN = SECOND // 5  # of two recordings, where no navigation packs show that it is meant
 LENGTH_TOLERANCE = SECOND
 LARGEST_VOBU = 1024  # sectors
 LONGEST_OVERLAP = SECOND // 4  # of two cells' sound; more is a loss, which the sound's carrier reports
@@ -53,7 +52,10 @@ class ScratchFinder:
     def _examine_gap(self, end: int, last_sector: int | None) -> None:
         if self._due is None or end - self._due < SHORTEST_GAP:
             return
-        meant = sorted([*self._clock.pauses, *self._whole_vobus(last_sector)])
+        vobus = list(self._whole_vobus(last_sector))
+        if not vobus and end - self._due < LONGEST_JOIN:
+            return
+        meant = sorted([*self._clock.pauses, *vobus])
         for lost_start, lost_end in _uncovered(self._due, end, meant):
             time, until = lost_start - self._origin, lost_end - self._origin
             if self._is_cut:
@@ -85,14 +87,14 @@ def _uncovered(start: int, end: int, covers: list[Span]) -> Iterator[Span]:
 
 
 def held_against_length(packets: Iterable[Shifted], title: Title, log: ReadLog) -> Iterator[Shifted]:
-    """Without navigation packs, all that shows a loss is that the whole title comes out short."""
+    """Without navigation packs, a loss that leaves no hole shows only in the title's length."""
     first, end = None, 0
     for timed, shift in packets:
         if timed.dts is not None and shift is not None and timed.packet.stream.type != "subtitle":
             first = timed.dts + shift if first is None else first
             end = max(end, timed.dts + shift + timed.duration)
         yield timed, shift
-    if (length := end - (first or 0)) < title.length - LENGTH_TOLERANCE:
+    if (length := end - (first or 0)) < title.length - log.missing - LENGTH_TOLERANCE:
         log.ended_early(length, title.length)
 
 

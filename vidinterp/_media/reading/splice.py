@@ -33,6 +33,9 @@ class Timed(NamedTuple):
     packet: Any = None
 
 
+Shifted = tuple[Timed, int | None]  # with what turns its times into file time; None if they are a glitch
+
+
 @dataclass
 class _Clock:
     """One stream's progress, in its own unshifted times."""

@@ -1,0 +1,212 @@
+"""A DVD's clock: slides, pauses, and what a scratch costs."""
+
+import re
+from fractions import Fraction
+
+import av
+import pytest
+from av.stream import Disposition
+
+from tests.media.test_discs import described
+from tests.support import clips
+from tests.support.discs import SECTOR, Cell, Title, first_pts, scratch, write_disc, write_image
+from tests.support.segmenting import in_segments
+from tests.support.systems import copy_folder
+from vidinterp import VidinterpError
+
+FILM = range(150)
+
+
+def shown_at(played, *numbers):
+    return [round(played.times[played.numbers.index(each)] - played.times[0], 2) for each in numbers]
+
+
+def length_of(path):
+    with av.open(str(path)) as output:
+        return output.duration / av.time_base
+
+
+def holes_in(report):
+    """Each as its length and its time."""
+    text = " ".join(each for each in report.warnings if "is missing" in each)
+    return [tuple(map(float, each)) for each in re.findall(r"([\d.]+) s at 0:00:([\d.]+)", text)]
+
+
+@pytest.fixture(scope="module")
+def slideshow(tmp_path_factory):
+    cells = [Cell(0), Cell(100, 1, lasts=75), Cell(200, 1, lasts=50, clock=600), Cell(300)]
+    return write_disc(tmp_path_factory.mktemp("slides") / "disc", [Title(cells)])
+
+
+def test_a_slide_stays_for_its_music_and_later_film_is_in_step(convert, slideshow):
+    report = convert(slideshow, strict=True)
+    played = clips.play(report.output)
+    assert played.numbers == [*range(25), 100, 200, *range(300, 325)] and not report.warnings
+    assert shown_at(played, 100, 200, 300) == [1, 4, 6] and described(report.output)[1] == [0, 1, 4, 6]
+    assert played.beeps() == pytest.approx([0.5, 1.5, 4.5, 6.5], abs=0.03)
+
+
+def test_a_cut_that_begins_in_a_slide_shows_it(convert, slideshow):
+    played = clips.play(convert(slideshow, start=3, duration=3.2, strict=True).output)
+    assert played.numbers == [100, 200, *range(300, 305)] and shown_at(played, 200, 300) == pytest.approx(
+        [1, 3], abs=0.02
+    )
+    assert played.beeps() == pytest.approx([1.5], abs=0.03)
+
+
+@pytest.mark.parametrize("apart", [False, True], ids=["resumed", "apart"])
+def test_segments_of_a_slideshow(convert, workers, slideshow, tmp_path, apart):
+    in_segments(slideshow, tmp_path / "parts.mkv", workers, apart=apart, scale=2, codec="ffv1", strict=True)
+    assert clips.fingerprints(tmp_path / "parts.mkv") == clips.fingerprints(convert(slideshow).output)
+
+
+@pytest.mark.parametrize("name", ["out.mkv", "out.mp4"])
+def test_pauses_are_waited_out_and_an_endless_one_is_five_seconds(convert, tmp_path, name):
+    cells = [Cell(number, 1, sounds=0, pause=pause) for number, pause in ((1, 2), (2, 255), (3, 3))]
+    report = convert(write_disc(tmp_path / "disc", [Title(cells, ())]), name, strict=True)
+    assert shown_at(clips.play(report.output), 1, 2, 3) == [0, 2.04, 7.08]
+    assert length_of(report.output) == pytest.approx(10.12, abs=0.05) and not report.warnings
+
+
+def test_sound_is_in_step_after_a_pause(convert, tmp_path):
+    played = clips.play(convert(write_disc(tmp_path / "disc", [Title([Cell(0, pause=3), Cell(25)])])).output)
+    assert shown_at(played, 24, 25) == [0.96, 4] and played.beeps() == pytest.approx([0.5, 4.5], abs=0.03)
+
+
+def test_sound_does_not_fall_behind_over_many_cells(convert, tmp_path):
+    """Each cell's sound is a part of a frame longer than its picture."""
+    report = convert(write_disc(tmp_path / "disc", [Title([Cell(0, 21)] * 20)]), "out.mp4", strict=True)
+    played = clips.play(report.output)
+    assert played.beeps() == pytest.approx([0.5 + 0.84 * n for n in range(20)], abs=0.03)
+    assert sum(frame.samples for frame in played.sounds[1]) / 48_000 == pytest.approx(20 * 0.84, abs=0.05)
+
+
+@pytest.fixture(scope="module")
+def authored(tmp_path_factory):
+    cells = [Cell(first, 50) for first in FILM[::50]]
+    disc = write_disc(tmp_path_factory.mktemp("film") / "disc", [Title(cells)])
+    one, two = sorted(disc.glob("*/VTS_01_[12].VOB"))
+    one.write_bytes(one.read_bytes() + two.read_bytes())
+    two.unlink()
+    return disc
+
+
+@pytest.fixture
+def vob(authored, tmp_path):
+    return copy_folder(authored, tmp_path / "disc") / "VIDEO_TS" / "VTS_01_1.VOB"
+
+
+def sector_of(vob, number):
+    """Where the VOBU begins that has that frame first."""
+    data, found, cell = vob.read_bytes(), {}, -1
+    zero = first_pts(data)
+    for start in range(0, len(data), SECTOR):
+        if data[start + 0x400 : start + 0x404] == b"\0\0\1\xbf":
+            frame = (first_pts(data[start:]) - zero) // 3600
+            cell += not frame
+            found[50 * cell + frame] = start // SECTOR
+    return (found | {len(FILM): len(data) // SECTOR})[number]
+
+
+LOST = {
+    "inside a cell": range(60, 90),
+    "across a join": range(30, 70),
+    "a cell's start": range(50, 70),
+    "a whole cell": range(50, 100),
+    "the end": range(110, 150),
+}
+
+
+@pytest.mark.parametrize("where", LOST)
+def test_a_scratch_is_named_and_moves_nothing(convert, vob, where):
+    lost = LOST[where]
+    scratch(vob, first := sector_of(vob, lost.start), sector_of(vob, lost.stop) - first)
+    report = convert(vob.parent)
+    played, kept = clips.play(report.output), [each for each in FILM if each not in lost]
+    assert played.numbers == kept and shown_at(played, *kept) == [round(each / 25, 2) for each in kept]
+    assert holes_in(report) == [pytest.approx((len(lost) / 25, lost.start / 25), abs=0.11)]
+    assert described(report.output)[1] == [0, 2, 4]
+    if 112 not in lost:
+        assert played.beeps()[-1] == pytest.approx(4.5, abs=0.03)
+    with pytest.raises(VidinterpError, match="missing at|damaged at"):
+        convert(vob.parent, strict=True)
+
+
+def test_chapters_stay_on_their_pictures_when_the_start_is_lost(convert, vob):
+    scratch(vob, 0, sector_of(vob, 20))
+    report = convert(vob.parent)
+    played = clips.play(report.output)
+    assert played.numbers == list(FILM[20:]) and holes_in(report)[0][0] == pytest.approx(0.8, abs=0.11)
+    at = [played.times[played.numbers.index(each)] for each in (50, 100)]
+    assert described(report.output)[1][1:] == pytest.approx(at, abs=0.06)
+
+
+def test_a_vob_that_was_not_copied_moves_nothing(convert, vob):
+    data, (first, end) = vob.read_bytes(), (SECTOR * sector_of(vob, each) for each in (40, 80))
+    vob.write_bytes(data[:first])
+    vob.with_stem("VTS_01_3").write_bytes(data[end:])
+    report = convert(vob.parent)
+    played = clips.play(report.output)
+    assert played.numbers[:30] == list(range(30)) and played.numbers[-70:] == list(range(80, 150))
+    assert shown_at(played, 80, 149) == [3.2, 5.96] and sum(holes_in(report)[0]) == pytest.approx(3.2, abs=0.11)
+
+
+def test_a_scratch_outside_a_cut_is_no_loss_and_one_inside_has_the_cuts_time(convert, vob):
+    scratch(vob, first := sector_of(vob, 60), sector_of(vob, 80) - first)
+    assert not convert(vob.parent, start=4, strict=True).warnings
+    assert not convert(vob.parent, duration=1, strict=True).warnings
+    assert holes_in(convert(vob.parent, start=2)) == [pytest.approx((0.8, 0.4), abs=0.11)]
+
+
+def test_an_image_that_was_cut_short_says_how_much_is_lost(convert, vob, tmp_path):
+    data = write_image(vob.parents[1], image := tmp_path / "disc.iso").read_bytes()
+    image.write_bytes(data[: data.index(vob.read_bytes()) + SECTOR * sector_of(vob, 80)])
+    report = convert(image)
+    assert clips.play(report.output).numbers == list(range(80))
+    assert holes_in(report) == [pytest.approx((2.8, 3.2), abs=0.11)]
+
+
+def test_a_scratch_in_a_vob_given_by_itself_is_named(convert, vob):
+    scratch(vob, first := sector_of(vob, 60), sector_of(vob, 90) - first)
+    assert holes_in(convert(vob)) == [pytest.approx((1.2, 2.4), abs=0.11)]
+
+
+def test_a_clock_that_jumps_ahead_in_a_whole_vob_is_no_loss(convert, tmp_path):
+    (vob := tmp_path / "in.vob").write_bytes(Cell(0).data(tmp_path) + Cell(25, clock=30).data(tmp_path))
+    assert clips.play(convert(vob, strict=True).output).numbers == list(range(50))
+
+
+def test_with_empty_navigation_packs_a_title_is_spliced_and_held_against_its_length(convert, tmp_path):
+    disc = write_disc(tmp_path / "disc", [Title([Cell(0, 50), Cell(50, 50)])], timed=False)
+    played = clips.play(convert(disc, strict=True).output)
+    assert played.numbers == list(range(100)) and played.beeps() == pytest.approx([0.5, 2.5], abs=0.06)
+    last = disc / "VIDEO_TS" / "VTS_01_2.VOB"
+    scratch(last, 0, last.stat().st_size // SECTOR)
+    assert any(re.search(r"cut off.* (1\.9|2\.\d) s short", each) for each in convert(disc).warnings)
+
+
+def test_commentary_and_forced_tracks_are_marked(convert, tmp_path):
+    title = Title([Cell(0, sounds=2, subtitles=2)], ("en", "fr"), ("en", "fr"), codes={"fr": (3, 9)})
+    with av.open(str(convert(write_disc(tmp_path / "disc", [title])).output)) as output:
+        marks = [each.disposition & ~Disposition.default for each in (*output.streams.audio, *output.streams.subtitles)]
+    assert marks == [Disposition(0), Disposition.comment, Disposition(0), Disposition.forced]
+
+
+def test_a_wide_stream_under_a_narrow_ifo_follows_the_ifo_with_a_warning(convert, tmp_path):
+    disc = write_disc(tmp_path / "disc", [Title([Cell(0, 5, shape=Fraction(16, 9))])])
+    report = convert(disc, size="90p")
+    assert clips.play(report.output).size == (120, 90) and "--aspect 16:9" in report.warnings[0]
+    report = convert(disc, size="90p", aspect="16:9")
+    assert clips.play(report.output).size == (160, 90) and not report.warnings
+
+
+def test_no_lost_sector_goes_unnoticed_or_leaves_sound_that_does_not_decode(convert, tmp_path):
+    disc = write_disc(tmp_path / "disc", [Title([Cell(0, 40)])])
+    vob = disc / "VIDEO_TS" / "VTS_01_1.VOB"
+    data = vob.read_bytes()
+    for kind in (0xBD, 0xE0):
+        for sector in [n for n, stream in enumerate(data[17::SECTOR]) if stream == kind][1:3]:
+            vob.write_bytes(data)
+            scratch(vob, sector)
+            report = convert(disc)
+            assert clips.play(report.output).numbers[-1] == 39 and report.warnings, sector
