@@ -1,0 +1,1 @@
+"""What differs from system to system: folders and drives, the file manager, and the menu."""
