@@ -16,7 +16,11 @@ QUIET = ["--disable-quic", "--disable-background-networking", "--disable-compone
 
 def environment(folder):
     """The app keeps all its files in that folder."""
-    return os.environ | {"VIDINTERP_DATA": str(folder / "data"), "VIDINTERP_CACHE": str(folder / "cache")}
+    return os.environ | {
+        "VIDINTERP_DATA": str(folder / "data"),
+        "VIDINTERP_CACHE": str(folder / "cache"),
+        "WAKEPY_FAKE_SUCCESS": "1",
+    }
 
 
 def launch_chromium(playwright):
@@ -55,7 +59,9 @@ class RunningApp:
 
     def request(self, method, path, body=None, headers=None):
         """The response, with its `data` read. With no `headers`, it carries the cookie."""
-        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=commands.LIMIT)) as connection:
+        with contextlib.closing(
+            http.client.HTTPConnection("127.0.0.1", self.port, timeout=commands.LIMIT)
+        ) as connection:
             connection.request(method, path, body, {"Cookie": self.cookie} if headers is None else headers)
             response = connection.getresponse()
             response.data = response.read()

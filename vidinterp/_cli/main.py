@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from vidinterp._cli import app as app_command
 from vidinterp._cli import batch, bench, compare, methods, preview, restore, train_rank, upscale
 from vidinterp._cli.messages import say
 from vidinterp._cli.signals import interrupt_on_signals
@@ -21,6 +22,7 @@ UsageError = typer.BadParameter.__mro__[1]  # typer does not export it
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
 for command in (
+    app_command.app,
     restore.restore,
     upscale.upscale,
     batch.batch,

@@ -17,7 +17,6 @@ from vidinterp._library.costs import note_pace
 from vidinterp._library.jobs import job_with
 from vidinterp._library.names import output_paths
 from vidinterp._library.records import HD_VIDEO, Recording
-from vidinterp._library.restoring import Pace
 from vidinterp._library.search import located, search
 from vidinterp._library.treatment import options_for
 from vidinterp._media.opening.signature import input_digest, signature_in
@@ -34,6 +33,8 @@ class Result(NamedTuple):
 
 def convert(tell: Tell, order: Order, output: Path) -> Result:
     """Tells each `Progress`, and first another path if a file has taken the output's."""
+    from vidinterp._library.restoring import Pace  # late, so that the server does not load numba
+
     recording, (folder, archive) = order.entry.recording, order.destination
     with keep_awake():
         contents = search(recording.source, tell)
@@ -59,4 +60,4 @@ def _is_made_of(recording: Recording, output: Path) -> bool:
 
 def discard_work(outputs: Iterable[Path]) -> None:
     for output in outputs:
-        shutil.rmtree(state.folder_for(output), ignore_errors=True)
+        shutil.rmtree(state.state_folder(output), ignore_errors=True)

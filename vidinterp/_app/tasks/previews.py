@@ -23,6 +23,7 @@ from vidinterp._kernels.canvas import Array
 from vidinterp._library.jobs import examined_for
 from vidinterp._library.records import Recording
 from vidinterp._library.treatment import BEST, FAST, options_for
+from vidinterp._measure.sampling import as_it_was
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import LIMITED_RANGE, Picture, planes_of
 from vidinterp._media.reading.reader import read_frames
@@ -32,7 +33,6 @@ from vidinterp._media.writing.encoder import Finished
 from vidinterp._methods.table import METHODS
 from vidinterp._options import Options
 from vidinterp._picture.layout import Layout
-from vidinterp._picture.levels import UNCHANGED
 from vidinterp._planning.decisions import Decision
 from vidinterp._planning.plan import Examined, Plan, make_plan
 
@@ -47,7 +47,7 @@ def warm_up(tell: Tell) -> None:
     from vidinterp._kernels.jit import on_compiling
     from vidinterp._pipeline.in_process import warm_up
 
-    methods = [METHODS[name] for name in (PLAIN, BEST, FAST)]
+    methods = [METHODS[name] for name in (PLAIN, BEST, FAST) if name in METHODS]
     for done, method in enumerate(methods):
         with on_compiling(partial(tell, done / len(methods))):
             warm_up(method, 8)
@@ -111,13 +111,6 @@ def _examined(recording: Recording, options: Options) -> Examined:
     return _surveys[key]
 
 
-def _untreated(plan: Plan) -> Plan:
-    """With the same crop and shape, so that the two lie exactly on each other."""
-    plain = plan.with_method(METHODS[PLAIN])
-    scaling = replace(plain.picture.scaling, sharpness=0, levels=UNCHANGED)
-    return replace(plain, picture=replace(plain.picture, scaling=scaling), burnt=BurntSubtitles())
-
-
 class _Pair(NamedTuple):
     frame: av.VideoFrame
     time: int
@@ -128,7 +121,11 @@ class _Pair(NamedTuple):
 def _pairs(plan: Plan, start: int) -> Iterator[Iterator[_Pair]]:
     """Each side is read by itself, since a tape is repaired as it is read."""
     with Source.open(plan.input, quick=True) as first, Source.open(plan.input, quick=True) as second:
-        sides = zip(_finished(first, _untreated(plan), start), _finished(second, plan, start), strict=False)
+        sides = zip(
+            _finished(first, replace(as_it_was(plan), burnt=BurntSubtitles()), start),
+            _finished(second, plan, start),
+            strict=False,
+        )
         layout = plan.encoding.layout
         yield (_Pair(_stacked(old.memory, new.memory, layout), new.time - start, new.duration) for old, new in sides)
 

@@ -41,6 +41,9 @@ async def quit_app(app: App, _: Asked) -> None:
     app.is_quitting = True
 
 
+API = [*routes.all, *shelf_routes.routes.all, *media_routes.routes.all, *queue_routes.routes.all]
+
+
 class _Server(uvicorn.Server):
     def __init__(self, config: uvicorn.Config, app: App) -> None:
         super().__init__(config)
@@ -58,10 +61,7 @@ def serve(listener: socket.socket, access: Access, store: Store, paths: list[Pat
     """Until the page quits it, or a signal does."""
     for suffix, media_type in MEDIA_TYPES.items():
         mimetypes.add_type(media_type, suffix)
-    api = [
-        route for each in (routes, shelf_routes.routes, media_routes.routes, queue_routes.routes) for route in each.all
-    ]
-    web = Starlette(routes=[*api, Mount("/", StaticFiles(directory=PAGE, html=True))])
+    web = Starlette(routes=[*API, Mount("/", StaticFiles(directory=PAGE, html=True))])
     config = uvicorn.Config(
         Guard(web, access),
         interface="asgi3",
