@@ -128,7 +128,7 @@ def test_a_scratch_is_named_and_moves_nothing(convert, vob, where):
     assert described(report.output)[1] == [0, 2, 4]
     if 112 not in lost:
         assert played.beeps()[-1] == pytest.approx(4.5, abs=0.03)
-    with pytest.raises(VidinterpError, match="missing at|damaged at"):
+    with pytest.raises(VidinterpError, match=r"missing at|damaged at"):
         convert(vob.parent, strict=True)
 
 
