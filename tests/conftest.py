@@ -8,9 +8,17 @@ import pytest
 
 import vidinterp
 from tests.support import clips
-from vidinterp._batch import batch
+from vidinterp._batch import crew
 from vidinterp._job import conversion
 from vidinterp._workers.pool import Workers
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _apart_from_the_user(tmp_path_factory):
+    """No test writes to the user's folders, or asks the desktop to stay awake."""
+    folders = {f"VIDINTERP_{kind.upper()}": str(tmp_path_factory.mktemp(kind)) for kind in ("cache", "data")}
+    with mock.patch.dict(os.environ, folders, WAKEPY_FAKE_SUCCESS="1"):
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -27,7 +35,7 @@ def shared_workers(workers):
         workers.revive()
         return contextlib.nullcontext(workers)
 
-    with mock.patch.object(conversion, "Workers", revived), mock.patch.object(batch, "Workers", revived):
+    with mock.patch.object(conversion, "Workers", revived), mock.patch.object(crew, "Workers", revived):
         yield
 
 
