@@ -6,8 +6,8 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
-from vidinterp._media.fields.cadence import RATES, SHIFTED, TELECINE, VIDEO, WHOLE
-from vidinterp._media.fields.judge import kinds_for
+from vidinterp._media.fields.cadence import CINE, RATES, SHIFTED, TELECINE, VIDEO, WHOLE
+from vidinterp._media.fields.judge import cycles_for
 from vidinterp._media.fields.timetable import FieldPlan
 from vidinterp._media.opening.source import Source
 from vidinterp._media.probing.survey import Survey
@@ -21,7 +21,10 @@ WORDS = {
     VIDEO: "one frame per field",
     SHIFTED: "paired up again",
     TELECINE: "film frames recovered",
+    CINE: "cine film frames recovered",
 }
+# Cine film's own rate is not known beforehand. At the rate of the fields, it stays as even as it is stored.
+ONE_RATES = RATES | {CINE: RATES[VIDEO]}
 
 
 def plan_fields(found: Survey, mode: str) -> tuple[FieldPlan, Decision]:
@@ -43,7 +46,7 @@ def plan_fields(found: Survey, mode: str) -> tuple[FieldPlan, Decision]:
 
 
 def _sampled_kinds(found: Survey) -> Counter[str]:
-    possible = kinds_for("auto", found.period)
+    possible = {cycle.kind for cycle in cycles_for("auto", found.period)}
     return Counter(verdict.kind for verdict in found.verdicts if verdict.kind in possible)
 
 
@@ -62,9 +65,9 @@ def at_one_rate(source: Source, found: Survey, reading: Reading, *, encodes: boo
     plan, kinds = reading.fields, {reading.fields.usual, *_sampled_kinds(found)}
     if plan.mode != "auto":
         return reading
-    if VIDEO not in kinds and source.rereadable and (encodes or kinds != {WHOLE} or found.flagged_orders):
+    if not kinds & {VIDEO, CINE} and source.rereadable and (encodes or kinds != {WHOLE} or found.flagged_orders):
         kinds = {plan.usual} | _kinds_throughout(source, reading)
-    return replace(reading, fields=replace(plan, fastest=max(RATES[kind] for kind in kinds)))
+    return replace(reading, fields=replace(plan, fastest=max(ONE_RATES[kind] for kind in kinds)))
 
 
 def _kinds_throughout(source: Source, reading: Reading) -> set[str]:
@@ -72,6 +75,6 @@ def _kinds_throughout(source: Source, reading: Reading) -> set[str]:
     with Source.open(source.input) as copy:
         for picture in read_pictures(copy, reading, ReadLog()):
             kinds.add(picture.cadence)
-            if picture.cadence == VIDEO:
+            if picture.cadence in (VIDEO, CINE):
                 break
     return kinds

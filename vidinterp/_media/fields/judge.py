@@ -1,7 +1,7 @@
 """Label each decoded frame with the whole pictures that begin in it, and their times.
 
-measure.py takes each frame's evidence, tracker.py chooses its step in a cadence, and timetable.py
-turns that into pictures. undo.py later makes their pixels.
+measure.py takes each frame's evidence, repeats.py sets repeated frames aside, tracker.py chooses a
+step in a cadence for the rest, and timetable.py turns that into pictures. undo.py later makes their pixels.
 """
 
 from __future__ import annotations
@@ -12,10 +12,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from vidinterp._kernels.canvas import Plane
-from vidinterp._media.fields.cadence import PADDED, RATES, TELECINE, VIDEO, WHOLE
+from vidinterp._media.fields.cadence import CINE, CYCLES, PADDED, PAL_CINE_AT_20, TELECINE, VIDEO, WHOLE, Choice, Cycle
 from vidinterp._media.fields.cells import Cells
-from vidinterp._media.fields.measure import SMALLEST_SIDE, MeasuredFrame, measure
-from vidinterp._media.fields.pairing_costs import compare
+from vidinterp._media.fields.measure import SMALLEST_SIDE, UNDECIDED, MeasuredFrame, begins_interval, measure
+from vidinterp._media.fields.pairing_costs import Comparison, compare
+from vidinterp._media.fields.repeats import REACH, find_repeats, is_pause
 from vidinterp._media.fields.timetable import FieldPlan, Timetable
 from vidinterp._media.fields.tracker import Tracker
 from vidinterp._media.lookahead import Lookahead
@@ -25,9 +26,11 @@ from vidinterp._media.ticks import SECOND
 
 LOOKAHEAD = 24  # later frames that are seen before one is decided
 BATCH = 12  # frames that are decided at once
+MOST_UNDECIDED = LOOKAHEAD + 2 * BATCH  # reached only where frames come faster than the usual rate
 FORCED_PRICE = 3  # or forced telecine would follow video by breaking its cadence at every frame
 SURE_MARGIN = 2.5  # the lead that makes a sample's verdict
 UNCLEAR = "unclear"
+_UNASKED = [cycle for cycle in CYCLES if cycle.kind != PADDED]
 
 
 class Verdict(NamedTuple):
@@ -35,26 +38,35 @@ class Verdict(NamedTuple):
     parity: int | None = None
 
 
-def kinds_for(mode: str, period: int) -> set[str]:
+def cycles_for(mode: str, period: int) -> list[Cycle]:
     """The cadences to look for, by --deinterlace and the time between frames."""
     if mode == "telecine":
-        return {TELECINE, PADDED}
+        return [cycle for cycle in CYCLES if cycle.kind in (TELECINE, PADDED)]
     if mode != "auto":
-        return {VIDEO}
-    is_ntsc = abs(SECOND / period - 30) < 0.1
-    return set(RATES) if is_ntsc else set(RATES) - {TELECINE}
+        return [cycle for cycle in CYCLES if cycle.kind == VIDEO]
+    rate = SECOND / period
+    return [cycle for cycle in _UNASKED if cycle.standard is None or abs(rate - cycle.standard) < 0.1]
 
 
 def verdict_on(lumas: Sequence[Plane]) -> Verdict:
-    """On a short run of consecutive 8-bit planes."""
+    """On a short run of consecutive 8-bit planes, whose rate is not known yet."""
     if len(lumas) < 2 or min(lumas[0].shape) < SMALLEST_SIDE:
         return Verdict(UNCLEAR)
-    tracker = Tracker(RATES)
-    for before, now in pairwise(map(Cells, lumas)):
-        tracker.add(compare(before, now))
+    comparisons = [compare(before, now) for before, now in pairwise(map(Cells, lumas))]
+    tracker = _tracked(comparisons, [cycle for cycle in _UNASKED if cycle not in PAL_CINE_AT_20])
+    if tracker.kind != CINE or tracker.margin() < SURE_MARGIN:
+        # Some phase of cine film nearly fits any short run, so it may win the verdict but not spoil another.
+        tracker = _tracked(comparisons, [cycle for cycle in _UNASKED if cycle.kind != CINE])
     if tracker.margin() < min(SURE_MARGIN, len(lumas) / 4):
         return Verdict(UNCLEAR)
     return Verdict(tracker.kind, None if tracker.kind == WHOLE else tracker.parity)
+
+
+def _tracked(comparisons: Sequence[Comparison], cycles: Sequence[Cycle]) -> Tracker:
+    tracker = Tracker(cycles)
+    for index, now in enumerate(comparisons):
+        tracker.add(now, is_pause=is_pause(now, comparisons[:index][-REACH:], comparisons[index + 1 :][:REACH]))
+    return tracker
 
 
 def label(
@@ -64,7 +76,7 @@ def label(
     if plan.mode == "off":
         yield from pictures
         return
-    decided = Lookahead(_decide(pictures, plan, period, live=live))
+    decided = Lookahead(_with_repeats_decided(_decide(pictures, plan, period, live=live)))
     timetable = Timetable(plan, period, log)
     for frame in decided:
         # Only a picture that begins in the second field can go on into the next frame.
@@ -75,24 +87,45 @@ def label(
 
 
 def _decide(pictures: Iterable[Picture], plan: FieldPlan, period: int, *, live: bool) -> Iterator[MeasuredFrame]:
-    """Each frame with its `choice`, once enough later frames have been seen."""
-    tracker = Tracker(kinds_for(plan.mode, period), plan.usual, plan.parity)
+    """Each frame but a repeat with its `choice`, once enough later frames have been seen."""
+    tracker = Tracker(cycles_for(plan.mode, period), plan.usual, plan.parity)
     undecided = deque[MeasuredFrame]()
-    lookahead, batch = (0, 1) if live else (LOOKAHEAD, BATCH)
     price_scale = FORCED_PRICE if plan.mode == "telecine" else 1
 
     def decide_all_but(keep: int) -> Iterator[MeasuredFrame]:
-        for frame, choice in zip(undecided, tracker.latest(len(undecided)), strict=True):
+        tracked = [frame for frame in undecided if not frame.picture.is_repeat]
+        for frame, choice in zip(tracked, tracker.latest(len(tracked)), strict=True):
             frame.choice = choice
         while len(undecided) > keep:
             yield undecided.popleft()
 
-    for frame in measure(pictures, seems_whole=lambda: not live and tracker.kind == WHOLE):
+    def seems_whole() -> bool:
+        return not live and tracker.kind == WHOLE
+
+    measured = measure(pictures, period, seems_whole, usually_whole=plan.usual == WHOLE)
+    for frame in find_repeats(measured, seems_video=lambda: tracker.kind == VIDEO, live=live):
         is_whole = frame.cells is None
-        tracker.add(frame.evidence, price_scale=frame.price_scale * price_scale, is_whole=is_whole)
+        if not frame.picture.is_repeat:
+            scale = frame.price_scale * price_scale
+            tracker.add(frame.comparison, price_scale=scale, is_pause=frame.is_pause, is_whole=is_whole)
         undecided.append(frame)
-        if is_whole:  # every path goes through this frame, so nothing later can change those before
+        if live or is_whole:  # every path goes through a whole frame, so nothing later can change those before
             yield from decide_all_but(0)
-        elif len(undecided) >= lookahead + batch:
-            yield from decide_all_but(lookahead)
+        elif len(undecided) > LOOKAHEAD and (
+            begins_interval(undecided[-2].picture, frame.picture, BATCH, period) or len(undecided) >= MOST_UNDECIDED
+        ):
+            yield from decide_all_but(LOOKAHEAD)
     yield from decide_all_but(0)
+
+
+def _with_repeats_decided(frames: Iterable[MeasuredFrame]) -> Iterator[MeasuredFrame]:
+    """A repeat has its original's step. If that turned out to hold one picture, it is simply shown again."""
+    original = UNDECIDED
+    for frame in frames:
+        if not frame.picture.is_repeat:
+            original = frame.choice
+        elif original.step.new_second:
+            frame.choice = original
+        else:
+            frame.picture.is_repeat, frame.choice = False, Choice(original.step_index, new_first=True)
+        yield frame

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from vidinterp._media.fields.cadence import WHOLE_STEP, Choice
 from vidinterp._media.fields.cells import Cells
-from vidinterp._media.fields.pairing_costs import NO_EVIDENCE, WHOLE_FRAMES, Evidence, compare
+from vidinterp._media.fields.pairing_costs import NOT_COMPARED, WHOLE_FRAMES, Comparison, Evidence, compare
 from vidinterp._media.picture import Picture, luma_of
 
 SMALLEST_SIDE = 16  # a smaller frame is taken as whole
@@ -30,13 +30,20 @@ class MeasuredFrame:
     picture: Picture
     cells: Cells | None = None  # None if it is taken as whole without a look
     previous_cells: Cells | None = None  # those of the frame before, if the two were compared
-    evidence: Evidence = NO_EVIDENCE
+    comparison: Comparison = NOT_COMPARED
+    is_pause: bool = False  # it stands still amid motion
     price_scale: float = 1  # see Tracker.add
     choice: Choice = UNDECIDED
 
+    @property
+    def evidence(self) -> Evidence:
+        return self.comparison.evidence
 
-def measure(pictures: Iterable[Picture], seems_whole: Callable[[], bool]) -> Iterator[MeasuredFrame]:
-    """`seems_whole` gives the verdict on the frames yielded so far."""
+
+def measure(
+    pictures: Iterable[Picture], period: int, seems_whole: Callable[[], bool], *, usually_whole: bool
+) -> Iterator[MeasuredFrame]:
+    """`seems_whole` gives the verdict on the frames yielded so far, and `usually_whole` that on the file."""
     last: MeasuredFrame | None = None
     held = deque[Picture]()
     calm_count = 0
@@ -46,21 +53,26 @@ def measure(pictures: Iterable[Picture], seems_whole: Callable[[], bool]) -> Ite
         same_format = not last or picture.format == last.picture.format
         is_plain = same_format and not picture.flagged and not _is_known_whole(picture)
         if is_plain and calm_count >= CALM_FRAMES:
-            is_check_due = (calm_count - CALM_FRAMES + 1) % SPOT_INTERVAL == 0
+            is_check_due = len(held) > 1 and begins_interval(held[-2], picture, SPOT_INTERVAL, period)
             if not is_check_due or not _is_doubtful(_spot_check(held[-2], picture)):
-                calm_count += 1
                 if len(held) > HELD_FRAMES:
                     last = MeasuredFrame(held.popleft())
                     yield last
                 continue
         while held:
-            last = _measured(held.popleft(), last)
+            last = _measured(held.popleft(), last, usually_whole=usually_whole)
             yield last
         is_calm = is_plain and seems_whole() and last is not None and not _is_doubtful(last.evidence)
         calm_count = calm_count + 1 if is_calm and calm_count < CALM_FRAMES else 0
     for picture in held:
-        last = _measured(picture, last)
+        last = _measured(picture, last, usually_whole=usually_whole)
         yield last
+
+
+def begins_interval(before: Picture, picture: Picture, frames: int, period: int) -> bool:
+    """Intervals go by time and not by a count, so that they fall alike wherever reading began."""
+    earlier, later = ((each.time + period // 2) // (frames * period) for each in (before, picture))
+    return earlier != later
 
 
 def _is_known_whole(picture: Picture) -> bool:
@@ -73,14 +85,14 @@ def _cells_of(picture: Picture) -> Cells:
 
 
 def _spot_check(before: Picture, picture: Picture) -> Evidence:
-    return compare(_cells_of(before), _cells_of(picture))
+    return compare(_cells_of(before), _cells_of(picture)).evidence
 
 
 def _is_doubtful(evidence: Evidence) -> bool:
     return evidence[0][WHOLE_FRAMES] >= LEAST_DOUBT
 
 
-def _measured(picture: Picture, last: MeasuredFrame | None) -> MeasuredFrame:
+def _measured(picture: Picture, last: MeasuredFrame | None, *, usually_whole: bool) -> MeasuredFrame:
     frame = MeasuredFrame(picture, None if _is_known_whole(picture) else _cells_of(picture))
     if not last:
         return frame
@@ -88,9 +100,10 @@ def _measured(picture: Picture, last: MeasuredFrame | None) -> MeasuredFrame:
         frame.price_scale = 0
         return frame
     frame.previous_cells = last.cells or _cells_of(last.picture)
-    frame.evidence = compare(frame.previous_cells, frame.cells)
+    frame.comparison = compare(frame.previous_cells, frame.cells, doubts_video=usually_whole and not picture.flagged)
     if picture.frame.is_corrupt or last.picture.frame.is_corrupt:
-        frame.evidence = [[DAMAGED_SHARE * cost for cost in costs] for costs in frame.evidence]
+        weakened = [[DAMAGED_SHARE * cost for cost in costs] for costs in frame.evidence]
+        frame.comparison = frame.comparison._replace(evidence=weakened)
     if picture.flagged != last.picture.flagged:
         frame.price_scale = PRICE_AT_NEW_FLAG
     return frame

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,18 +31,33 @@ MOST_CELLS = 13_000  # a PAL frame's, the largest that it has learned from
 SLIGHT, MOST = 1.0, 4.0
 UNSEEN = 4.0  # allowed to whole frames besides, unless they comb visibly; noise only ever speaks against them
 STOOD = 1.0  # for a new picture that is the same as the last, as in a cartoon on twos
+FITS = 0.3  # a pairing that costs less is as likely as any
+SURE_OF_MOTION = 1.0, 2.5  # as the cost of there being nothing new rises through these, the evidence comes to count
 VISIBLE_OCTAVE, HALF_SURE = 4, 3  # so many cells that changed by four levels give half the evidence
 _REPEATS = np.array(
     [[(bits ^ seen).bit_count() if seen & bits == seen else np.inf for seen in range(8)] for bits in range(8)]
 )
 
 
+class Comparison(NamedTuple):
+    evidence: Evidence = NO_EVIDENCE
+    motion: int = 0  # the cells that changed visibly, each weighed by how much
+
+    @property
+    def shows_motion(self) -> bool:
+        """Beyond noise."""
+        return self.evidence[0][NOTHING_NEW] > MOST / 2
+
+
+NOT_COMPARED = Comparison()
+
+
 def pairing(last_new_second: bool | Array, new_first: bool | Array, new_second: Array) -> Array:
     return np.asarray(4 * last_new_second + 2 * new_first + new_second)
 
 
-def shows_motion(evidence: Evidence) -> bool:
-    return evidence[0][NOTHING_NEW] > MOST / 2
+def may_hold_two_pictures(evidence: Evidence) -> bool:
+    return any(costs[bits] < FITS for costs in evidence for bits in (0b001, 0b011, 0b101, 0b111))
 
 
 def holds_two_pictures(evidence: Evidence) -> bool:
@@ -62,10 +78,11 @@ def _layers() -> list[tuple[Array, Array]]:
     return [(arrays[f"matrix{index}"].astype(float), arrays[f"bias{index}"].astype(float)) for index in range(LAYERS)]
 
 
-def compare(before: Cells, now: Cells) -> Evidence:
+def compare(before: Cells, now: Cells, *, doubts_video: bool = False) -> Comparison:
+    """`doubts_video` lets even weak evidence count against video, for a file that is mostly whole frames."""
     counts = tally(before, now)
     if not (visible := int(counts[VISIBLE_OCTAVE:].sum())):
-        return NO_EVIDENCE
+        return Comparison()
     values = inputs(counts)
     for matrix, bias in _layers():
         values = matrix @ np.maximum(values, 0) + bias
@@ -73,5 +90,10 @@ def compare(before: Cells, now: Cells) -> Evidence:
     if 0 < costs[0, WHOLE_FRAMES] < UNSEEN + MOST and not is_combed(now, now, before, now):
         costs[:, WHOLE_FRAMES] -= UNSEEN
     costs = (costs.clip(0, MOST)[:, None] + STOOD * _REPEATS).min(axis=2) * visible / (visible + HALF_SURE)
-    evidence: Evidence = costs.round(3).tolist()
-    return evidence
+    # Where it is unsure that anything moved, the network sees fewer pictures than there are. That is no evidence.
+    weights = np.full(8, np.interp(costs[0, NOTHING_NEW], SURE_OF_MOTION, (0, 1)))
+    if doubts_video:
+        weights[ALL_NEW] = 1
+    costs *= weights
+    by_octave = counts[VISIBLE_OCTAVE:].sum(axis=(1, 2))
+    return Comparison(costs.round(3).tolist(), int(by_octave @ 2 ** np.arange(len(by_octave))))

@@ -9,15 +9,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from vidinterp._media.fields.cadence import PADDED, RATES, SHIFTED, TELECINE, VIDEO, WHOLE
+from vidinterp._media.fields.cadence import CINE, PADDED, RATES, SHIFTED, TELECINE, VIDEO, WHOLE
 from vidinterp._media.fields.measure import MeasuredFrame
-from vidinterp._media.fields.pairing_costs import shows_motion
 from vidinterp._media.fields.weaving import fields_from_first, fields_from_second
 from vidinterp._media.picture import Fields, Output
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import MILLISECOND
 
-FILM_KINDS = (TELECINE, SHIFTED)
+FILM_KINDS = (TELECINE, CINE, SHIFTED)
 FILM_SLACK = 2.55  # fields by which a film frame may be off its stored time, to stay evenly spaced
 LONE_FIELDS = (Fields.FIRST, Fields.SECOND)
 
@@ -55,7 +54,7 @@ class Timetable:
 
     def label(self, frame: MeasuredFrame, following: MeasuredFrame | None, *, is_last: bool) -> None:
         """Set the cadence, parity and outputs of the frame's picture."""
-        picture, slot = frame.picture, self._slot_of(frame)
+        picture, slot = frame.picture, self._slot_of(frame, following)
         self._log.cadence(TELECINE if picture.is_film else slot.kind, picture.time, picture.duration)
         if self._previous_frame and _restarts_film(self._previous_frame, frame):
             self._film_due = None
@@ -70,10 +69,11 @@ class Timetable:
         picture.cadence, picture.parity, picture.outputs = slot.kind, frame.choice.step.parity, tuple(outputs)
         self._previous_frame = frame
 
-    def _slot_of(self, frame: MeasuredFrame) -> _Slot:
-        picture, kind = frame.picture, frame.choice.step.kind
-        kind = TELECINE if kind == PADDED else kind
-        rate = 1 if self._plan.mode == "frame" else float(RATES[kind])
+    def _slot_of(self, frame: MeasuredFrame, following: MeasuredFrame | None) -> _Slot:
+        picture, cycle = frame.picture, frame.choice.step.cycle
+        kind = TELECINE if cycle.kind == PADDED else cycle.kind
+        gives_one_field = self._plan.mode == "frame" or picture.is_repeat or _is_repeat(following)
+        rate = 1 if kind == VIDEO and gives_one_field else cycle.rate
         # A frame that lasts long, as before a gap, still had its fields taken close together.
         field_length = min(picture.duration, self._period * 3 // 2) // 2
         return _Slot(kind, rate, picture.time, field_length, picture.time + picture.duration)
@@ -81,11 +81,16 @@ class Timetable:
     def _pictures_beginning_in(
         self, frame: MeasuredFrame, following: MeasuredFrame | None, slot: _Slot
     ) -> list[tuple[Fields, int]]:
-        """The fields that make each, and its stored time."""
+        """The fields that make each, and its stored time.
+
+        A frame that is repeated gives only its first field, and leaves the second to its repeats.
+        """
+        if frame.picture.is_repeat:
+            return [(Fields.SECOND if _is_repeat(following) else fields_from_second(frame, following), slot.start)]
         found = []
         if frame.choice.new_first or slot.kind == VIDEO or not self._previous_frame:
             found.append((fields_from_first(frame), slot.start))
-        if frame.choice.step.new_second and self._plan.mode != "frame":
+        if frame.choice.step.new_second and self._plan.mode != "frame" and not _is_repeat(following):
             found.append((fields_from_second(frame, following), slot.start + slot.field_length))
         return found
 
@@ -121,9 +126,16 @@ class Timetable:
         return Output(fields, start, max(stop - start, 1))
 
 
+def _is_repeat(frame: MeasuredFrame | None) -> bool:
+    return frame is not None and frame.picture.is_repeat
+
+
 def _restarts_film(before: MeasuredFrame, frame: MeasuredFrame) -> bool:
-    """Whether the even spacing starts afresh here. A new phase where nothing moves is no reason for an uneven step."""
-    if frame.choice.continues(before.choice):
+    """Whether the even spacing starts afresh here."""
+    kind = frame.choice.step.kind
+    if kind != before.choice.step.kind:
+        return True
+    if kind == CINE or frame.choice.continues(before.choice):  # a projector's speed drifts, so its phase often slips
         return False
-    changes_kind = frame.choice.step.kind != before.choice.step.kind
-    return changes_kind or shows_motion(frame.evidence) or shows_motion(before.evidence)
+    # A new phase where nothing moves is no reason for an uneven step.
+    return frame.comparison.shows_motion or before.comparison.shows_motion

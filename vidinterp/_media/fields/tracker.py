@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vidinterp._kernels.canvas import Array
-from vidinterp._media.fields.cadence import STEPS, WHOLE, Choice
-from vidinterp._media.fields.pairing_costs import ALL_NEW, Evidence, pairing
+from vidinterp._media.fields.cadence import STEPS, VIDEO, WHOLE, Choice, Cycle
+from vidinterp._media.fields.pairing_costs import ALL_NEW, FITS, NOTHING_NEW, Comparison, pairing
 
 # The prices of leaving a cycle, in the units of the evidence.
 NEW_PHASE = 3.5
@@ -30,12 +30,24 @@ UNEXPECTED_KIND = 3.0
 UNEXPECTED_ORDER = 0.5
 # Each frame costs this in every kind but the one in force, so that stray evidence never adds up to a change.
 DRIFT = 0.08
+# Slow video hardly combs, and whole frames get the benefit of that doubt. So each frame that moves and fits video
+# in force costs the other kinds this much more, or the network's occasional errors would add up to a change.
+VIDEO_HOLD = 0.6
+# For a new picture in a pause, in a cycle that never pauses. Only this tells cine film at 18 frames a second from
+# 2:3:3:2, and a cartoon on threes from cine film at 16.
+NEW_IN_A_PAUSE = 2.5
+# Two phases can fit equally well, as with a cartoon on twos. The one that frames were already given stays, within this.
+PHASE_HOLD = 1.0
 IMPOSSIBLE = 1e9
 TIE = 1e-6  # a path leaves its cycle only if that saves more than rounding error
 
-_KIND, _PARITY, _NEW_FIRST, _NEW_SECOND, _PREVIOUS = map(np.array, zip(*STEPS, strict=True))
-_IS_KIND = {step.kind: np.equal(_KIND, step.kind) for step in STEPS}
+_PARITY = np.array([step.parity for step in STEPS])
+_NEW_FIRST = np.array([step.new_first for step in STEPS])
+_NEW_SECOND = np.array([step.new_second for step in STEPS])
+_PREVIOUS = np.array([step.previous for step in STEPS])
+_IS_KIND = {kind: np.array([step.kind == kind for step in STEPS]) for kind in {step.kind for step in STEPS}}
 _PAIRING_IN_CYCLE = pairing(_NEW_SECOND[_PREVIOUS], _NEW_FIRST, _NEW_SECOND)
+_CANNOT_PAUSE = np.array([step.cycle.never_pauses for step in STEPS]) & (_PAIRING_IN_CYCLE != NOTHING_NEW)
 
 
 class _Links(NamedTuple):
@@ -46,11 +58,12 @@ class _Links(NamedTuple):
 
 
 class Tracker:
-    def __init__(self, kinds: Collection[str], expected: str | None = None, parity: int | None = None) -> None:
-        """Paths keep to `kinds`. Until the pictures say otherwise, the likeliest is `expected`, in that field order."""
-        self._allowed = np.isin(_KIND, list(kinds))
+    def __init__(self, cycles: Collection[Cycle], expected: str | None = None, parity: int | None = None) -> None:
+        """Paths keep to `cycles`. Until the pictures say otherwise, the likeliest is of this kind and field order."""
+        self._allowed = np.array([step.cycle in cycles for step in STEPS])
         self._drift = 0.0 if expected is None else DRIFT
         self._history = deque[_Links]()
+        self._given = deque[Choice]()  # by `latest`, for the oldest frames of the history
         self._is_certainly_whole = False
         totals = np.zeros(len(STEPS))
         if expected is not None:
@@ -68,7 +81,9 @@ class Tracker:
     def parity(self) -> int:
         return STEPS[self._best].parity
 
-    def add(self, evidence: Evidence, *, price_scale: float = 1, is_whole: bool = False) -> None:
+    def add(
+        self, comparison: Comparison, *, price_scale: float = 1, is_pause: bool = False, is_whole: bool = False
+    ) -> None:
         """Extend every path by a frame.
 
         `price_scale` scales the prices of leaving a cycle here. It is 0 at a gap, where nothing joins
@@ -77,14 +92,20 @@ class Tracker:
         if is_whole and self._is_certainly_whole:
             self._history.append(_Links(_PREVIOUS, _NEW_FIRST))
             return
-        costs = np.array(evidence)
+        costs = np.array(comparison.evidence)
         staying = self._totals[_PREVIOUS] + costs[_PARITY, _PAIRING_IN_CYCLE]
         jumping, new_first = self._jumps(costs, price_scale)
         jumps = (jumping < staying - TIE) | (price_scale == 0)
         self._history.append(_Links(np.where(jumps, self._best, _PREVIOUS), np.where(jumps, new_first, _NEW_FIRST)))
-        totals = np.where(jumps, jumping, staying) + self._drift * ~_IS_KIND[self.kind]
+        totals = np.where(jumps, jumping, staying) + self._drift_at(comparison) * ~_IS_KIND[self.kind]
+        if is_pause:
+            totals += NEW_IN_A_PAUSE * _CANNOT_PAUSE
         self._set_totals(totals, _IS_KIND[WHOLE] if is_whole else self._allowed)
         self._is_certainly_whole = is_whole
+
+    def _drift_at(self, comparison: Comparison) -> float:
+        fits_video = comparison.shows_motion and comparison.evidence[self.parity][ALL_NEW] < FITS
+        return self._drift + VIDEO_HOLD if self._drift and self.kind == VIDEO and fits_video else self._drift
 
     def _jumps(self, costs: Array, price_scale: float) -> tuple[Array, Array]:
         """What it costs to reach each step from the likeliest path, and whether the first field is then new."""
@@ -113,13 +134,28 @@ class Tracker:
 
     def latest(self, count: int) -> list[Choice]:
         """The likeliest path's choices for the last `count` frames. All before those are forgotten."""
+        settled = None  # the choice for the frame before these
         while len(self._history) > count:
             self._history.popleft()
-        choices, index = [], self._best
+            settled = self._given.popleft() if self._given else None
+        choices, index = [], self._best_after(settled) if settled else self._best
         for links in reversed(self._history):
             choices.append(Choice(index, bool(links.new_first[index])))
             index = int(links.came_from[index])
-        return choices[::-1]
+        self._given = deque(reversed(choices))
+        return list(self._given)
+
+    def _best_after(self, settled: Choice) -> int:
+        """The likeliest path's last step, or that of a path which is nearly as likely and goes on from `settled`."""
+        best = STEPS[self._best]
+        if best.cycle.is_steady:
+            return self._best
+        origins = np.arange(len(STEPS))
+        for links in reversed(self._history):
+            origins = links.came_from[origins]
+        goes_on = (origins == settled.step_index) & _IS_KIND[best.kind] & (best.parity == _PARITY)
+        totals = np.where(goes_on, self._totals, IMPOSSIBLE)
+        return int(totals.argmin()) if totals.min() < PHASE_HOLD else self._best
 
     def margin(self) -> float:
         """By how much the likeliest kind leads the next."""

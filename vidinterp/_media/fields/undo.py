@@ -34,6 +34,8 @@ def undo_fields(pictures: Iterable[Picture]) -> Iterator[Picture]:
             if how in (Fields.NEXT, Fields.WOVEN) and following:
                 frame = following.frame if how == Fields.NEXT else _woven(picture, following)
             elif how != Fields.STORED:
+                if picture.is_repeat and following and following.is_repeat:
+                    following = None  # between two copies bwdif would see no motion, and weave the fields
                 fields, second = fields or bwdif(before, picture, following), how != Fields.FIRST
                 frame, true_row = fields[second], (picture.parity + second) % 2
             yield replace(picture, frame=frame, time=time, duration=duration, true_row=true_row)
