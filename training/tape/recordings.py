@@ -21,7 +21,7 @@ from vidinterp._media.repairs.samples import Sample
 from vidinterp._media.repairs.traits import signal_traits
 
 SHAPE = 240, 320
-TAPE_SHARE, PLAIN_SHARE = 0.66, 0.1
+TAPE_SHARE, PLAIN_SHARE = 0.6, 0.1
 RECORDINGS_PER_FILE = 200
 VARIANTS = 2  # of each tape, through one more sharpness control; they cost far less than a new recording
 
@@ -55,8 +55,8 @@ def _refiltered(made: Recording, rng: Random) -> Recording:
 def recording(library: Library, rng: Random) -> Recording:
     scenes = np.concatenate([library.glimpse(rng, SHAPE) for _ in range(rng.choice([1, 2, 3], p=[0.6, 0.3, 0.1]))])
     pictures = [np.ascontiguousarray(scenes[..., index]) for index in range(3)]
-    if rng.random() < 0.2:  # a soft lens, or a picture that was enlarged
-        blur = rng.uniform(0.4, 1.1)
+    if rng.random() < 0.3:  # a soft lens, a shallow focus, or a picture that was enlarged
+        blur = log_uniform(rng, 0.4, 1.8)
         pictures = [np.stack([cv2.GaussianBlur(each, (0, 0), blur) for each in planes]) for planes in pictures]
     pictures[0] = digital.against_twitter(pictures[0], rng.triangular(-0.08, 0.05, 0.22))
     fields, is_tape = rng.random() < 0.55, rng.random() < TAPE_SHARE
@@ -70,7 +70,7 @@ def recording(library: Library, rng: Random) -> Recording:
     else:
         offset, (planes, response) = (
             (0, 0),
-            _digital(pictures, str(rng.choice(["digital", "grain"], p=[0.6, 0.4])), rng, fields=fields),
+            _digital(pictures, str(rng.choice(["digital", "grain"], p=[0.7, 0.3])), rng, fields=fields),
         )
     frames = list(zip(*planes, strict=True))[:: 1 if fields else 2]
     return Recording([Sample.of(list(frame)) for frame in frames], is_tape, response, offset)

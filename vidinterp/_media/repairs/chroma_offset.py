@@ -1,7 +1,8 @@
 """How far a recording's colour lies from its brightness.
 
-Within a small tile, colour and luma mostly change at the same edges, whether together or
-opposed. The offset is the shift at which they are most alike, over all the tiles of all samples.
+Within a small tile, colour and luma mostly change at the same edges, whether together or opposed.
+Each shift is scored by how alike they then are, over all the tiles of all samples. One scene can
+favour a wrong shift, so the scores are weighed with what tapes usually do.
 """
 
 from __future__ import annotations
@@ -13,66 +14,75 @@ import numpy as np
 from vidinterp._kernels.canvas import Array
 from vidinterp._media.repairs.samples import Sample, blurred, in_tiles
 
-DOWN, ACROSS = -2, -1  # axes
-REACH = 7  # chroma samples, either way
-TILE = 8, 16
+# The shifts that are tried, in chroma samples. Filters and delay lines make colour late, and seldom early.
+DOWN, ACROSS = np.arange(-3, 8), np.arange(-5, 11)
+FINE_STEPS = 8  # between two of those
+TILE = 8, 8  # rows, and every second column
 LUMA_BLUR, CHROMA_BLUR = (0.8, 1.6), (0.7, 1.0)  # deviations down and across
 LUMA_FLOOR, CHROMA_FLOOR = 0.5, 0.05  # squared levels; a tile with weaker slopes counts for little
-RESAMPLINGS = 64
-USUAL_OFFSET = 2.2  # pixels; a measure with this standard error is only half believed
+EVIDENCE_PER_TILE = 1.6
+MOST_PIXELS = 400_000  # of chroma that are looked at
+# What is expected, in pixels: the likeliest offset, and how slowly the odds fall before it and after it.
+USUAL_DOWN, USUAL_ACROSS = (1, 0.8, 3), (0.5, 1.5, 4)
+SOUND_SHARE, SOUND_DEVIATION = 0.4, 0.5  # of the recordings have their colour in place, to within this
 
 
 def chroma_offset(samples: Sequence[Sample], sound: tuple[float, float] = (0, 0)) -> tuple[float, float]:
-    """In pixels down and to the right of `sound`, which unmoved colour would give. Less where the tiles disagree."""
-    lumas = np.stack(
-        [in_tiles(sample.luma, 2, 2).mean(axis=(1, 2)).reshape(sample.chroma.shape[1:]) for sample in samples]
-    )
-    lumas, chromas = (
-        _blurred(lumas, LUMA_BLUR),
-        _blurred(np.stack([each.chroma for each in samples], axis=1), CHROMA_BLUR),
-    )
-    down, _ = _best_shift(lumas, chromas, DOWN)
-    across, across_error = _best_shift(lumas, np.roll(chromas, -round(down), DOWN), ACROSS)
-    down, down_error = _best_shift(lumas, np.roll(chromas, -round(across), ACROSS), DOWN)
-    return _trusted(2 * down - sound[0], 2 * down_error), _trusted(2 * across - sound[1], 2 * across_error)
+    """In pixels down and to the right of `sound`, which unmoved colour would give."""
+    samples = samples[:: -(-len(samples) * samples[0].chroma[0].size // MOST_PIXELS)]
+    lumas = np.stack([in_tiles(each.luma, 2, 2).mean(axis=(1, 2)).reshape(each.chroma.shape[1:]) for each in samples])
+    chromas = np.stack([each.chroma for each in samples], axis=1)
+    scores = _likeness(_slopes(lumas, LUMA_BLUR), _slopes(chromas, CHROMA_BLUR))
+    (down, finer_down), (across, finer_across) = _finer(DOWN), _finer(ACROSS)
+    down, across = 2 * down - sound[0], 2 * across - sound[1]
+    evidence = EVIDENCE_PER_TILE * finer_down @ scores @ finer_across.T
+    odds = np.exp(evidence - evidence.max()) * _expected(down, across)
+    return float(odds.sum(axis=1) @ down / odds.sum()), float(odds.sum(axis=0) @ across / odds.sum())
 
 
-def _blurred(planes: Array, deviations: tuple[float, float]) -> Array:
-    return blurred(blurred(planes, deviations[0], DOWN), deviations[1], ACROSS)
+def _slopes(planes: Array, deviations: tuple[float, float]) -> Array:
+    """Down and across, on a new first axis."""
+    smooth = blurred(blurred(planes, deviations[0], axis=-2), deviations[1], axis=-1)
+    return np.stack(np.gradient(smooth, axis=(-2, -1)))
 
 
-def _trusted(offset: float, error: float) -> float:
-    return offset / (1 + (error / USUAL_OFFSET) ** 2)
+def _likeness(luma: Array, chroma: Array) -> Array:
+    """For each shift down and across: a sample's mean log likelihood that the colour's slopes follow the luma's."""
+    rows, columns = luma.shape[-2:]
+    size = TILE[0] * TILE[1]
+
+    def tiles(slopes: Array, down: int, across: int) -> Array:
+        part = slopes[
+            ..., down - DOWN[0] : rows + down - DOWN[-1], across - ACROSS[0] : columns + across - ACROSS[-1] : 2
+        ]
+        return in_tiles(part, *TILE).reshape(*slopes.shape[:-2], -1, size)
+
+    own = tiles(luma, 0, 0)
+    luma_energy = np.vecdot(own, own) + LUMA_FLOOR * size
+    scores = np.empty((len(DOWN), len(ACROSS)))
+    for row, column in np.ndindex(scores.shape):
+        moved = tiles(chroma, DOWN[row], ACROSS[column])
+        shared = np.square(np.vecdot(moved, own[:, None])).sum(axis=1)
+        chroma_energy = np.vecdot(moved, moved).sum(axis=1) + CHROMA_FLOOR * size
+        scores[row, column] = -np.log1p(-shared / (luma_energy * chroma_energy)).sum(dtype=float)
+    return scores / luma.shape[1]
 
 
-def _best_shift(lumas: Array, chromas: Array, axis: int) -> tuple[float, float]:
-    """In chroma samples, and its standard error."""
-    likeness = _likeness(np.gradient(lumas, axis=axis), np.gradient(chromas, axis=axis), axis)
-    # Samples of one scene repeat each other, so it is places that are drawn, not single tiles.
-    by_place = likeness.sum(axis=1)
-    draws = np.random.default_rng(0).poisson(1, (RESAMPLINGS, by_place.shape[1]))
-    peaks = [_peak(by_place @ draw) for draw in draws]
-    return _peak(by_place.sum(axis=1)), float(np.subtract(*np.percentile(peaks, [84, 16]))) / 2
+def _finer(shifts: Array) -> tuple[Array, Array]:
+    """Shifts between those given, and the Catmull-Rom matrix that interpolates scores there."""
+    fine = np.linspace(shifts[1], shifts[-2], (len(shifts) - 3) * FINE_STEPS + 1)
+    apart = np.abs(fine[:, None] - shifts)
+    near, far = np.polyval([1.5, -2.5, 0, 1], apart), np.polyval([-0.5, 2.5, -4, 2], apart)
+    return fine, np.select([apart < 1, apart < 2], [near, far])
 
 
-def _likeness(luma: Array, chroma: Array, axis: int) -> Array:
-    """For each shift, sample and tile: the log likelihood that the colour's slopes follow the luma's."""
-    inside = np.s_[..., REACH:-REACH, REACH:-REACH]
-    tiles, size = in_tiles(luma[inside], *TILE), TILE[0] * TILE[1]
-    luma_energy = np.einsum("...yx,...yx->...", tiles, tiles) + LUMA_FLOOR * size
-    found = []
-    for shift in range(-REACH, REACH + 1):
-        moved = in_tiles(np.roll(chroma, -shift, axis)[inside], *TILE)
-        shared = np.square(np.einsum("...yx,...yx->...", moved, tiles)).sum(axis=0)
-        chroma_energy = np.einsum("c...yx,c...yx->...", moved, moved) + CHROMA_FLOOR * size
-        found.append(-np.log1p(-shared / (luma_energy * chroma_energy)))
-    return np.array(found, float)
+def _expected(down: Array, across: Array) -> Array:
+    """The odds of each offset before anything is seen."""
 
+    def moved(offsets: Array, usual: tuple[float, float, float]) -> Array:
+        likeliest, before, after = usual
+        return np.asarray(np.exp(-np.hypot(1, (offsets - likeliest) / np.where(offsets < likeliest, before, after))))
 
-def _peak(curve: Array) -> float:
-    """Between the samples, by a parabola. With no peak within reach, it is no shift."""
-    top = int(curve.argmax())
-    if top in (0, len(curve) - 1):
-        return 0.0
-    before, here, after = curve[top - 1 : top + 2]
-    return float(top - REACH + (before - after) / (2 * (before - 2 * here + after)))
+    faulty = np.outer(moved(down, USUAL_DOWN), moved(across, USUAL_ACROSS))
+    sound = np.exp(-np.add.outer(down**2, across**2) / (2 * SOUND_DEVIATION**2))
+    return np.asarray((1 - SOUND_SHARE) * faulty / faulty.sum() + SOUND_SHARE * sound / sound.sum())
