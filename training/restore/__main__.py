@@ -1,4 +1,7 @@
-"""Train `restore`: python -m training.restore FOLDER... The same command goes on from where it stopped."""
+"""Train the networks of `restore` and `restore-fast`: python -m training.restore FOLDER...
+
+The same command goes on from where it stopped.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ import torch
 
 from training.restore.descent import descend
 from training.restore.examples import write_examples
-from training.restore.network import Network
+from training.restore.network import LARGE, SMALL, Network, Size
 from training.restore.shots import Library
 from vidinterp._methods.restore.weights import read_weights
 
@@ -22,17 +25,19 @@ FILES, SEED = 22, 2
 
 
 class Recipe(NamedTuple):
-    fields: bool
+    examples: str
+    size: Size
     steps: int
-    is_tape: bool = False
     start: str | None = None  # the shipped weights that it begins with
 
 
+EXAMPLES = "fields", "frames", "tape-fields", "tape-frames"
 RECIPES = {
-    "fields": Recipe(True, 36_000),
-    "frames": Recipe(False, 36_000),
-    "tape-fields": Recipe(True, 12_000, is_tape=True, start="restore-fields"),
-    "tape-frames": Recipe(False, 8_000, is_tape=True, start="restore-frames"),
+    "fields": Recipe("fields", LARGE, 36_000),
+    "frames": Recipe("frames", LARGE, 36_000),
+    "tape-fields": Recipe("tape-fields", LARGE, 29_000, start="restore-fields"),
+    "tape-frames": Recipe("tape-frames", LARGE, 18_000, start="restore-tape-fields"),
+    **{f"fast-{name}": Recipe(name, SMALL, 14_000) for name in EXAMPLES},
 }
 
 
@@ -52,23 +57,23 @@ def main() -> None:
         folder.mkdir(parents=True, exist_ok=True)
     for name in [args.only] if args.only else RECIPES:
         recipe = RECIPES[name]
-        held_back, *files = _examples(name, args.folders, args.files, args.work)
+        held_back, *files = _examples(recipe.examples, args.folders, args.files, args.work)
         torch.manual_seed(0)
-        network = Network(guided=recipe.is_tape)
+        network = Network(recipe.size, guided="tape" in name)
         if recipe.start:
             network.start_from(read_weights(recipe.start))
         checkpoint, out = args.work / f"{name}.checkpoint", args.out / f"restore-{name}.npz"
-        descend(network, files, held_back, args.steps or recipe.steps, checkpoint, out, fields=recipe.fields)
+        descend(network, files, held_back, args.steps or recipe.steps, checkpoint, out, fields="fields" in name)
 
 
 def _examples(name: str, folders: list[Path], count: int, work: Path) -> list[np.ndarray]:
     """Made unless they are there. The first is held back."""
-    recipe, library = RECIPES[name], functools.lru_cache(1)(functools.partial(Library, folders))
+    library = functools.lru_cache(1)(functools.partial(Library, folders))
     paths = [work / f"{name}-{number}.npy" for number in range(count + 1)]
     for number, path in enumerate(paths):
         if not path.exists():
-            seed = [SEED, list(RECIPES).index(name), number]
-            write_examples(path, library(held_back=not number), seed, fields=recipe.fields, is_tape=recipe.is_tape)
+            seed = [SEED, EXAMPLES.index(name), number]
+            write_examples(path, library(held_back=not number), seed, fields="fields" in name, is_tape="tape" in name)
     return [np.asarray(np.load(path, mmap_mode="r")) for path in paths]
 
 

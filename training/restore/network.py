@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -15,11 +16,21 @@ from vidinterp._methods.restore.evidence import TRAITS
 from vidinterp._methods.restore.guidance import GUIDES
 from vidinterp._methods.restore.weights import FORMAT_VERSION, Weights
 
-GATE, JUDGE = 12, 48
+JUDGE = 48
 CUES = f.SIN_ACROSS - f.NEAR  # of a neighbour, that the gate reads
 FUSED = 5 * f.LUMA + 2 * 2 + 3
 UNIT = 8.0  # levels
 GUIDE_UNIT = 4.0
+
+
+class Size(NamedTuple):
+    channels: int
+    depth: int  # residual layers
+    gate: int  # hidden units
+    reach: int  # frames on either side
+
+
+LARGE, SMALL = Size(32, 5, 12, REACH), Size(16, 4, 8, 2)
 
 
 class Network(nn.Module):
@@ -29,25 +40,29 @@ class Network(nn.Module):
     judge reads the whole frame's traits, and sets the biases and gains of both.
     """
 
-    def __init__(self, *, guided: bool, channels: int = 32, depth: int = 5, reach: int = REACH) -> None:
+    def __init__(self, size: Size, *, guided: bool) -> None:
         super().__init__()
+        channels, depth, gate, reach = size
 
         def weight(*shape: int, gain: float = 1) -> nn.Parameter:
             return nn.Parameter(torch.randn(shape) * gain / np.prod(shape[1:]) ** 0.5)
 
         self.judge_in, self.judge_bias = weight(JUDGE, TRAITS), nn.Parameter(torch.zeros(JUDGE))
-        self.settings = [GATE, channels, channels, channels * depth, channels]
+        self.settings = [gate, channels, channels, channels * depth, channels]
         self.judge_out = weight(sum(self.settings), JUDGE, gain=0.05)
         self.usual = nn.Parameter(torch.zeros(sum(self.settings)))
-        self.gate_theirs, self.gate_own = weight(GATE, CUES, gain=0.7), weight(GATE, 3, gain=0.4)
-        self.gate_distance = nn.Parameter(torch.zeros(reach, GATE))
-        self.gate_out, self.gate_bias = weight(4, GATE, gain=0.1), nn.Parameter(torch.full((4,), 0.7))
+        self.gate_theirs, self.gate_own = weight(gate, CUES, gain=0.7), weight(gate, 3, gain=0.4)
+        self.gate_distance = nn.Parameter(torch.zeros(reach, gate))
+        self.gate_out, self.gate_bias = weight(4, gate, gain=0.1), nn.Parameter(torch.full((4,), 0.7))
         self.first = weight(channels, f.OWN + FUSED + GUIDES * guided)
         self.layers = nn.ParameterList(weight(channels, channels, 3, 3, gain=0.4) for _ in range(depth))
         self.slopes = nn.ParameterList(torch.full((channels,), 0.2) for _ in range(depth))
         self.last = weight(ANSWERS, channels, 3, 3, gain=0.05)
 
     def forward(self, own: Tensor, guides: Tensor, theirs: Tensor, present: Tensor, traits: Tensor) -> Tensor:
+        if (reach := len(self.gate_distance)) < REACH:
+            theirs, present = (each.unflatten(1, (2, REACH))[:, :, :reach].flatten(1, 2) for each in (theirs, present))
+            traits = torch.cat([traits[:, :-1], present.mean(1, keepdim=True)], 1)
         judged = functional.relu(traits @ self.judge_in.T + self.judge_bias)
         gate, first_gain, first_bias, biases, last_gain = (judged @ self.judge_out.T + self.usual).split(
             self.settings, 1
