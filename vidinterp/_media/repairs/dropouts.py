@@ -7,11 +7,13 @@ last test, and rain and anything taller than a line fail the first.
 
 from __future__ import annotations
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
 from vidinterp._kernels.canvas import Array, Plane
+from vidinterp._media.repairs.samples import in_8_bits
 
 LEAST_CONTRAST = 16  # levels beyond the lines and the frames around it
 SHORTEST, LONGEST_BREAK = 4, 8  # pixels
@@ -34,7 +36,7 @@ def fill_dropouts(planes: list[Plane], neighbours: list[Plane], depth: int) -> l
     """`neighbours` are the lumas of the frames on either side. None if there is nothing to fill."""
     if not neighbours or len(planes[0]) < 8:
         return None
-    luma, *others = ((each >> depth - 8).astype(np.int16) for each in (planes[0], *neighbours))
+    luma, *others = (in_8_bits(each, depth).astype(np.int16) for each in (planes[0], *neighbours))
     runs = [run for run in _suspects(luma, others) if _is_dropout(run, luma, others)]
     if not runs:
         return None
@@ -61,13 +63,13 @@ def _streaks(luma: Plane) -> Plane:
 
 
 def _suspects(luma: Plane, others: list[Plane]) -> list[Run]:
-    streaks = _streaks(luma)
-    rows = np.flatnonzero(np.count_nonzero(np.abs(streaks) > LEAST_CONTRAST, axis=1) >= SHORTEST)
-    flashes = _beyond(luma[rows + 2], others[0][rows + 2], others[-1][rows + 2])
+    lines, around = luma[2:-2], (luma[:-4], luma[4:], others[0][2:-2], others[-1][2:-2])
+    brighter = lines - LEAST_CONTRAST > functools.reduce(np.maximum, around)
+    darker = lines + LEAST_CONTRAST < functools.reduce(np.minimum, around)
     runs: list[Run] = []
-    for sign in (1, -1):
-        is_odd = (sign * streaks[rows] > LEAST_CONTRAST) & (sign * flashes > LEAST_CONTRAST)
-        which, ends = np.nonzero(np.diff(is_odd, prepend=False, append=False))
+    for sign, is_odd in ((1, brighter), (-1, darker)):
+        rows = np.flatnonzero((is_odd[:, SHORTEST - 1 :] & is_odd[:, : 1 - SHORTEST]).any(axis=1))
+        which, ends = np.nonzero(np.diff(is_odd[rows], prepend=False, append=False))
         found = np.column_stack([rows[which[::2]] + 2, ends[::2], ends[1::2]])
         for row, left, right in found[found[:, 2] - found[:, 1] >= SHORTEST].tolist():
             if runs and (runs[-1].row, runs[-1].sign) == (row, sign) and left - runs[-1].right <= LONGEST_BREAK:

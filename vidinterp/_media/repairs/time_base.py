@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from vidinterp._kernels.canvas import Array, Plane
+from vidinterp._media.repairs.samples import in_8_bits
 
 PIECE = 32  # pixels of a line that are weighed together
 LEAST_MISMATCH = 8.0  # squared levels
@@ -22,6 +23,7 @@ LEAST_AGREEMENT, FULL_AGREEMENT = 0.2, 0.55
 ITERATIONS = 24
 STEPS = 16  # to a pixel
 LARGEST_SHIFT = 3
+TAP_BITS = 6  # so that sums of 8-bit samples fit in 16 bits
 
 
 def straighten_lines(planes: list[Plane], neighbours: list[Plane], depth: int) -> list[Plane] | None:
@@ -42,10 +44,10 @@ def line_shifts(luma: Plane, neighbours: list[Plane], depth: int) -> Array:
     """How far each row lies to the right, in pixels."""
     own, *others = (_smoothed(each, depth) for each in (luma, *neighbours))
     bends, bend_weights = np.zeros((2, 3, len(own)))
-    bends[:, 2:-2], bend_weights[:, 2:-2] = _measure(own[2:-2], (own[:-4] + own[4:]) / 2, SPATIAL_DOUBT)
+    bends[:, 2:-2], bend_weights[:, 2:-2] = _measure(own[2:-2], own[:-4] + own[4:], SPATIAL_DOUBT)
     leads, lead_weights = np.zeros((2, 3, len(own)))
     if len(others) == 2:
-        leads, lead_weights = _measure(own, (_panned(others[0], own) + _panned(others[1], own)) / 2, TEMPORAL_DOUBT)
+        leads, lead_weights = _measure(own, _panned(others[0], own) + _panned(others[1], own), TEMPORAL_DOUBT)
         leads = leads - _slow_part(leads, lead_weights)
     whole, left, right = _solve(bends, bend_weights, leads, lead_weights)
     agreement = left @ right / (np.sqrt((left @ left) * (right @ right)) + 1e-9)
@@ -54,35 +56,35 @@ def line_shifts(luma: Plane, neighbours: list[Plane], depth: int) -> Array:
 
 
 def _smoothed(luma: Plane, depth: int) -> Plane:
-    """At half the width. Noise and dot crawl lie above that, and most of a tape's picture below."""
-    columns = (luma.shape[1] - 2) // 2 * 2
-    pixels = luma.astype(np.float32)
-    outer, inner = pixels[:, 0:columns:2] + pixels[:, 2 : columns + 2 : 2], pixels[:, 1:columns:2]
-    return np.asarray((outer + 2 * inner) * np.float32(2.0 ** (6 - depth)))
+    """At half the width, in quarter levels. Noise and dot crawl lie above that, and most of a tape's picture below."""
+    # NumPy is slow on every second sample, so two are read as one number and then parted.
+    pairs = np.ascontiguousarray(in_8_bits(luma, depth)[:, : luma.shape[1] // 2 * 2]).view("<u2")
+    even, odd = (pairs & 255).view(np.int16), (pairs >> 8).view(np.int16)
+    return np.asarray(even[:, :-1] + even[:, 1:] + 2 * odd[:, :-1])
 
 
 def _panned(other: Plane, own: Plane) -> Plane:
     """Moved onto `own` by whole samples, as the sums of their rows and columns suggest."""
     shifts = []
     for axis in (1, 0):
-        mine, theirs = (np.diff(plane.mean(axis=axis, dtype=float)) for plane in (own, other))
+        mine, theirs = (np.diff(plane.sum(axis=axis, dtype=np.int32)) for plane in (own, other))
         reach = min(FARTHEST_PAN // (2 - axis), len(mine) // 4)
         trials = np.lib.stride_tricks.sliding_window_view(theirs, len(mine) - 2 * reach)
         shifts.append(reach - int(np.abs(trials - mine[reach:-reach]).sum(axis=1).argmin()))
     return np.roll(other, shifts, (0, 1))
 
 
-def _measure(lines: Plane, expected: Plane, doubt: float) -> tuple[Array, Array]:
-    """Each line's shift and its precision: from the whole line, from its left half and from its right."""
+def _measure(lines: Plane, two_others: Plane, doubt: float) -> tuple[Array, Array]:
+    """Each line's shift from the mean of two others, and its precision: from all of it, its left half and its right."""
     size = PIECE // 2
     count = (lines.shape[1] - 2) // size
-    both = lines + expected
-    slopes, errors = (
-        plane[:, : count * size].reshape(len(lines), count, size)
-        for plane in ((both[:, 2:] - both[:, :-2]) / 8, (expected - lines)[:, 1:])
-    )
+    twice, width = 2 * lines, count * size
+    both = twice + two_others
+    slopes = np.multiply(both[:, 2 : width + 2] - both[:, :width], 1 / 64, dtype=np.float32)  # levels a pixel
+    errors = np.multiply((two_others - twice)[:, 1 : width + 1], 1 / 8, dtype=np.float32)  # levels
     steepness, pull, mismatch = (
-        np.einsum("lpx,lpx->lp", *pair).astype(float) for pair in ((slopes, slopes), (slopes, errors), (errors, errors))
+        ((first * second).reshape(-1, size) @ np.ones(size, np.float32)).reshape(-1, count).astype(float)
+        for first, second in ((slopes, slopes), (slopes, errors), (errors, errors))
     )
     # What a small shift cannot explain is the piece's own noise.
     weights = 2 * INDEPENDENT_SHARE / ((mismatch - pull**2 / (steepness + mismatch / 2 + 1)) / size + LEAST_MISMATCH)
@@ -131,7 +133,12 @@ def _moved_back(plane: Plane, shifts: Array, depth: int) -> Plane:
     """Each row by its own shift, with Catmull-Rom."""
     whole, columns, margin = np.floor(shifts).astype(int), plane.shape[1], LARGEST_SHIFT + 2
     padded = np.lib.stride_tricks.sliding_window_view(np.pad(plane, ((0, 0), (margin, margin)), "edge"), columns + 3, 1)
-    rows, t = padded[np.arange(len(plane)), whole + margin - 1].astype(np.float32), (shifts - whole).astype(np.float32)
-    taps = ((2 - t) * t - 1) * t, (3 * t - 5) * t * t + 2, ((4 - 3 * t) * t + 1) * t, (t - 1) * t * t
-    moved = sum(tap[:, None] / 2 * rows[:, index : index + columns] for index, tap in enumerate(taps))
-    return np.asarray(np.rint(moved).clip(0, (1 << depth) - 1).astype(plane.dtype))
+    rows, t = padded[np.arange(len(plane)), whole + margin - 1].astype("i2" if depth == 8 else "i4"), shifts - whole
+    cubic = np.array([((2 - t) * t - 1) * t, (3 * t - 5) * t * t + 2, ((4 - 3 * t) * t + 1) * t, (t - 1) * t * t]) / 2
+    # Rounding the running sum keeps the taps' sum at 1.
+    taps = np.diff(np.rint(cubic.cumsum(axis=0) * (1 << TAP_BITS)), axis=0, prepend=0).astype(rows.dtype)
+    moved = np.full(plane.shape, 1 << TAP_BITS - 1, rows.dtype)
+    for index, tap in enumerate(taps):
+        moved += tap[:, None] * rows[:, index : index + columns]
+    moved >>= TAP_BITS
+    return moved.clip(moved.dtype.type(0), moved.dtype.type((1 << depth) - 1)).astype(plane.dtype)
