@@ -15,10 +15,10 @@ from vidinterp._planning.repair_plan import measure_faults, repair_decisions
 HALO = 0, 0, 0, 0, 3, 9, 14, 6, -3, -5, -2, 0, 0  # dark to the left of a rising edge
 
 
-def faults_of(frames, steps=(1, 2), orientation=Orientation()):  # noqa: B008
+def faults_of(frames, steps=(1, 2), orientation=Orientation(), codec=""):  # noqa: B008
     chroma = Sampling.of(ROWS, steps[0], centred=False), Sampling.of(COLUMNS, steps[1], centred=False)
     planes = [[luma, *(each[:: steps[0], :: steps[1]] for each in rest)] for luma, *rest in in_bytes(frames)]
-    return measure_faults(planes, Layout(COLUMNS, ROWS, 8, chroma), orientation)
+    return measure_faults(planes, Layout(COLUMNS, ROWS, 8, chroma), orientation, codec)
 
 
 def mean_square(errors):
@@ -47,6 +47,17 @@ def test_digital_video_gets_no_repair(grain):
     method = faults.mended_by(choose("restore"))
     assert method.mending == ((0, 0), ())
     assert not any(method.settings[name] for name in ("tape", "dropouts", "jitter"))
+
+
+@pytest.mark.parametrize(("codec", "tape"), [("flv", 1), ("msmpeg4v3", 1), ("h263", 1), ("h264", 0), ("mpeg2video", 0)])
+def test_old_web_video_gets_the_networks_for_tape_and_no_repair(codec, tape):
+    faults = faults_of(tapes.pictures(3, 20), codec=codec)
+    method = faults.mended_by(choose("restore"))
+    assert method.mending == ((0, 0), ())
+    assert [method.settings[name] for name in ("tape", "dropouts", "jitter")] == [tape, 0, 0]
+    [decision] = repair_decisions(faults, choose("restore"))
+    assert decision.choice == ("restored as old web or phone video" if tape else "restored as digital video")
+    assert faults.mended_by(choose("restore", {"tape": 0})).settings["tape"] == 0
 
 
 def test_blue_screen_and_snow_do_not_change_the_measures():

@@ -37,20 +37,22 @@ def assert_alike(torch, trained, weights):
     assert np.sqrt(np.mean((found[..., : expected.shape[2]] - expected) ** 2)) < 0.1
 
 
-@pytest.mark.parametrize("name", METHODS["restore"].weights)
+@pytest.mark.parametrize("name", [name for each in METHODS.values() if each.mends_tape for name in each.weights])
 def test_the_shipped_networks_run_as_they_were_trained(torch, name):
+    from training.restore.network import LARGE, SMALL
     from training.restore.network import Network as Trained
 
-    trained, weights = Trained(guided="tape" in name), read_weights(name)
+    trained, weights = Trained(SMALL if "fast" in name else LARGE, guided="tape" in name), read_weights(name)
     trained.start_from(weights)
     assert_alike(torch, trained, weights)
 
 
 def test_another_shape_is_read_from_its_weights(torch, tmp_path, monkeypatch):
     from training.restore.network import Network as Trained
+    from training.restore.network import Size
 
     torch.manual_seed(0)
-    trained = Trained(guided=True, channels=64, depth=2, reach=2)
+    trained = Trained(Size(channels=64, depth=2, gate=12, reach=2), guided=True)
     trained.last.data *= 5
     trained.export(tmp_path / "other.npz")
     monkeypatch.setattr(shipped, "FOLDER", tmp_path)

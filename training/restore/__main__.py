@@ -37,7 +37,10 @@ RECIPES = {
     "frames": Recipe("frames", LARGE, 36_000),
     "tape-fields": Recipe("tape-fields", LARGE, 29_000, start="restore-fields"),
     "tape-frames": Recipe("tape-frames", LARGE, 18_000, start="restore-tape-fields"),
-    **{f"fast-{name}": Recipe(name, SMALL, 14_000) for name in EXAMPLES},
+    "fast-fields": Recipe("fields", SMALL, 16_000),
+    "fast-frames": Recipe("frames", SMALL, 12_000, start="restore-fast-fields"),
+    "fast-tape-fields": Recipe("tape-fields", SMALL, 14_000, start="restore-fast-fields"),
+    "fast-tape-frames": Recipe("tape-frames", SMALL, 10_000, start="restore-fast-tape-fields"),
 }
 
 

@@ -60,8 +60,8 @@ class Network(nn.Module):
         self.last = weight(ANSWERS, channels, 3, 3, gain=0.05)
 
     def forward(self, own: Tensor, guides: Tensor, theirs: Tensor, present: Tensor, traits: Tensor) -> Tensor:
-        if (reach := len(self.gate_distance)) < REACH:
-            theirs, present = (each.unflatten(1, (2, REACH))[:, :, :reach].flatten(1, 2) for each in (theirs, present))
+        if 2 * (reach := len(self.gate_distance)) < present.shape[1]:  # the examples have more neighbours
+            theirs, present = (each.unflatten(1, (2, -1))[:, :, :reach].flatten(1, 2) for each in (theirs, present))
             traits = torch.cat([traits[:, :-1], present.mean(1, keepdim=True)], 1)
         judged = functional.relu(traits @ self.judge_in.T + self.judge_bias)
         gate, first_gain, first_bias, biases, last_gain = (judged @ self.judge_out.T + self.usual).split(

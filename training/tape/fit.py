@@ -11,15 +11,14 @@ from torch.nn import functional
 
 from training.tape.responses import FREQUENCIES
 from training.tape.spoil import ideal_equaliser
-from vidinterp._media.repairs.diagnosis import FORMAT_VERSION, LAYERS, REACH, TAPS, diagnose, standardised
+from vidinterp._media.repairs.diagnosis import FORMAT_VERSION, LAYERS, LEAST_ODDS, REACH, TAPS, diagnose, standardised
 
-MEMBERS, HIDDEN, STEPS, BATCH = 4, 64, 3000, 128
-PEAK_RATE, DECAY, TRAIT_NOISE = 4e-3, 0.15, 0.12
+MEMBERS, HIDDEN, STEPS, BATCH = 6, 96, 5000, 128
+PEAK_RATE, DECAY, TRAIT_NOISE = 4e-3, 0.15, 0.08
 DETAIL = 1 / (FREQUENCIES**2 + 0.03**2)  # a picture's power
 DETAIL /= DETAIL.sum()
 NOISE_SHARE = 0.02  # a wrong gain costs something even where no picture is left
 ERROR_FLOOR = 0.004  # what no equaliser can give back
-VERDICT_SHARE = 0.3
 TURNS = np.exp(2j * np.pi * np.outer(np.arange(-REACH, REACH + 1), FREQUENCIES))  # from taps to their response
 
 
@@ -51,7 +50,7 @@ def fit(examples: np.ndarray, held_back: np.ndarray, out: Path) -> None:
         left = errors_left(responses[chosen], equalisers, ideal[chosen])
         verdict = functional.binary_cross_entropy_with_logits(values[..., 0], is_tape[chosen].float())
         optimiser.zero_grad()
-        ((left / ERROR_FLOOR).sqrt().mean() + VERDICT_SHARE * verdict).backward()
+        ((left / ERROR_FLOOR).sqrt().mean() + verdict).backward()
         optimiser.step()
         schedule.step()
     weights = {"mean": mean, "spread": spread}
@@ -72,9 +71,10 @@ def _summary(examples: np.ndarray, weights: dict[str, np.ndarray]) -> str:
         errors_left(*map(torch.from_numpy, (responses.copy(), equalisers, ideal_equaliser(responses)))).numpy()
         for equalisers in (np.ones_like(responses), taps @ TURNS)
     )
+    taken = odds > LEAST_ODDS
     gains = 10 * np.log10(before / after)[tapes]
     return (
-        f"{np.mean(odds[tapes] > 0):.1%} of tapes and {np.mean(odds[~tapes] > 0):.1%} of the rest are taken for tape; "
+        f"{taken[tapes].mean():.1%} of tapes and {taken[~tapes].mean():.1%} of the rest are taken for tape; "
         f"the equaliser gains {gains.mean():.2f} of {np.mean(10 * np.log10(before / ERROR_FLOOR)[tapes]):.2f} dB, "
         f"and loses over 0.5 dB on {np.mean(gains < -0.5):.1%}"
     )

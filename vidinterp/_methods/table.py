@@ -83,7 +83,7 @@ METHODS = {
         ),
         Method(
             "smooth-mean",
-            "Soft, and hides some grain. Averages as it enlarges.",
+            "Soft. Averages as it enlarges.",
             "smoothing:build_mean",
             finish="soft",
             banded=True,

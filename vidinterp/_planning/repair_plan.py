@@ -9,7 +9,7 @@ import numpy as np
 
 from vidinterp._kernels.canvas import Plane
 from vidinterp._media.repairs.chroma_offset import chroma_offset
-from vidinterp._media.repairs.diagnosis import diagnose
+from vidinterp._media.repairs.diagnosis import LEAST_ODDS, diagnose
 from vidinterp._media.repairs.samples import SMALLEST_SIDE, Sample
 from vidinterp._media.repairs.traits import signal_traits
 from vidinterp._methods.method import Method
@@ -23,7 +23,11 @@ LEAST_CONTRAST = 6.0  # levels; a blue screen or black shows nothing of the reco
 MOST_ROUGHNESS = 0.9  # from line to line, as a share of the contrast; snow has more
 # Values are rounded, so that another CPU measures the same.
 OFFSET_STEP, LEAST_OFFSET, TAP_STEP = 0.25, 0.5, 1 / 256
+TELLING_OFFSET = 2.5  # lines; colour that lies so low speaks for a tape too
 GAIN_FREQUENCIES = np.linspace(0.02, 0.25, 24)  # cycles a pixel
+# Small pictures in these codecs are blocky, and the networks for tape clean them better than those for discs.
+OLD_CODECS = ("cinepak", "flv", "h261", "h263", "indeo", "mpeg1", "mpeg4", "msmpeg4", "rv", "svq", "vp6", "wmv")
+LARGEST_BLOCKY_SIDE = 360  # the shorter one
 
 
 @dataclass(frozen=True)
@@ -34,16 +38,17 @@ class Faults:
     why: str = "the picture is too small or too plain to tell"
     chroma_offset: tuple[float, float] = (0, 0)  # down, and to the right
     equaliser: tuple[float, ...] = ()
+    is_blocky: bool = False  # old web or phone video
 
     def mended_by(self, method: Method) -> Method:
         """The method with each measured parameter set, unless the user has set it."""
         if not method.mends_tape:
             return method
-        tape = int(method.arguments.get("tape", self.is_tape))
-        down, right = self.chroma_offset if tape else (0, 0)
-        measured = {"tape": tape, "dropouts": tape, "jitter": tape, "equalise": float(tape)}
-        measured |= {"chroma_down": float(down), "chroma_right": float(right)}
-        arguments: dict[str, Any] = {**measured, **method.arguments}
+        repairs = int(method.arguments.get("tape", self.is_tape))
+        down, right = self.chroma_offset if repairs else (0, 0)
+        measured = {"tape": int(repairs or self.is_blocky), "dropouts": repairs, "jitter": repairs}
+        strengths = {"equalise": float(repairs), "chroma_down": float(down), "chroma_right": float(right)}
+        arguments: dict[str, Any] = {**measured, **strengths, **method.arguments}
         arguments.setdefault("equaliser", self.equaliser if arguments["equalise"] else ())
         return replace(method, arguments=arguments)
 
@@ -53,16 +58,18 @@ def measure_faults(frames: list[list[Plane]], layout: Layout, orientation: Orien
     if layout.height > LARGEST_HEIGHT:
         return Faults(why="no tape has so many lines")
     telling = [planes for planes in frames if min(planes[0].shape) >= SMALLEST_SIDE and _shows_a_picture(planes[0])]
+    is_blocky = codec.startswith(OLD_CODECS) and min(layout.height, layout.width) <= LARGEST_BLOCKY_SIDE
     if not telling:
-        return Faults()
+        return Faults(is_blocky=is_blocky)
     samples = [Sample.of(planes) for planes in telling[:: -(-len(telling) // MOST_SAMPLES)]]
     odds, equaliser = diagnose(signal_traits(samples))
-    why = f"its softness, noise and colour along the lines are {'a' if odds > 0 else 'no'} tape's"
     offsets = [0.0, 0.0]
     if layout.chroma:
         # The samples take chroma to be centred, so chroma that is sited elsewhere looks moved.
         down, across = ((axis.step - 1) / 2 - axis.first for axis in layout.chroma)
         offsets = [round(each / OFFSET_STEP) * OFFSET_STEP for each in chroma_offset(samples, (down, across))]
+    is_tape = odds > (0 if offsets[0] >= TELLING_OFFSET else LEAST_ODDS)
+    why = f"its softness, noise and colour along the lines are {'a' if is_tape else 'no'} tape's"
     mirrors = (orientation.flip_down, orientation.flip_across)[:: -1 if orientation.transpose else 1]
     down, right = (
         0.0 if abs(offset) < LEAST_OFFSET else -offset if is_mirrored else offset
@@ -71,7 +78,7 @@ def measure_faults(frames: list[list[Plane]], layout: Layout, orientation: Orien
     # Rounding the running sum keeps the taps' sum at 1.
     taps = np.diff(np.rint(np.cumsum(equaliser[:: -1 if mirrors[1] else 1]) / TAP_STEP) * TAP_STEP, prepend=0)
     is_dv = codec == "dvvideo"
-    return Faults(odds > 0 or is_dv, "it is DV" if is_dv else why, (down, right), tuple(taps.tolist()))
+    return Faults(is_tape or is_dv, "it is DV" if is_dv else why, (down, right), tuple(taps.tolist()), is_blocky)
 
 
 def _shows_a_picture(luma: Plane) -> bool:
@@ -92,10 +99,12 @@ def repair_decisions(faults: Faults, given: Method) -> list[Decision]:
         chosen = [name for name in names if name in given.arguments]
         return ", ".join(f"--param {name}" for name in chosen) or measured
 
-    choice = "restored as tape" if values["tape"] else "restored as digital video"
-    decisions = [Decision("tape", choice, why(f"{faults.why}; --param tape={1 - values['tape']} overrules", "tape"))]
+    choice, reason = "restored as tape" if values["tape"] else "restored as digital video", faults.why
+    if faults.is_blocky and not faults.is_tape and "tape" not in given.arguments:
+        choice, reason = "restored as old web or phone video", "a small picture in an old codec has blocks"
+    decisions = [Decision("tape", choice, why(f"{reason}; --param tape={1 - values['tape']} overrules", "tape"))]
     down, right = mending.chroma_offset
-    if values["tape"] or down or right:
+    if given.arguments.get("tape", faults.is_tape) or down or right:
         moves = [f"{abs(down):g} lines {'up' if down > 0 else 'down'}"] * bool(down)
         moves += [f"{abs(right):g} pixels {'left' if right > 0 else 'right'}"] * bool(right)
         reason = "where its edges best meet the luma's; --param chroma_down and chroma_right set it"

@@ -21,6 +21,7 @@ WEIGHTS, FORMAT_VERSION, LAYERS = "tape-diagnosis", 1, 3
 REACH = 10  # of the equaliser, in pixels either way
 TAPS = 2 * REACH + 1
 MOST_DEVIATIONS = 3.5  # a trait beyond what training showed is held to this
+LEAST_ODDS = 2.0  # for a tape; most examples were tapes, and a clean source must not be harmed
 
 
 class Diagnosis(NamedTuple):
