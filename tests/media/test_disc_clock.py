@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from pathlib import Path
 
 import av
 import pytest
@@ -13,6 +14,8 @@ from tests.support.discs import SECTOR, Cell, Title, first_pts, scratch, write_d
 from tests.support.segmenting import in_segments
 from tests.support.systems import copy_folder
 from vidinterp import VidinterpError
+from vidinterp._media.discs.disc import Disc
+from vidinterp._media.discs.files import find_disc
 
 FILM = range(150)
 
@@ -24,6 +27,13 @@ def shown_at(played, *numbers):
 def length_of(path):
     with av.open(str(path)) as output:
         return output.duration / av.time_base
+
+
+def in_one_vob(disc):
+    one, two = sorted(disc.glob("*/VTS_01_[12].VOB"))
+    one.write_bytes(one.read_bytes() + two.read_bytes())
+    two.unlink()
+    return one
 
 
 def holes_in(report):
@@ -44,6 +54,44 @@ def test_a_slide_stays_for_its_music_and_later_film_is_in_step(convert, slidesho
     assert played.numbers == [*range(25), 100, 200, *range(300, 325)] and not report.warnings
     assert shown_at(played, 100, 200, 300) == [1, 4, 6] and described(report.output)[1] == [0, 1, 4, 6]
     assert played.beeps() == pytest.approx([0.5, 1.5, 4.5, 6.5], abs=0.03)
+
+
+@pytest.mark.parametrize("form", ["loose", "without tables"])
+def test_slides_stay_in_vobs_that_are_read_as_stored(convert, slideshow, tmp_path, form):
+    folder = copy_folder(slideshow, tmp_path / "disc") / "VIDEO_TS"
+    for path in folder.glob("*.[IB][FU][OP]"):
+        path.unlink()
+    (vob := tmp_path / "all.vob").write_bytes(b"".join(map(Path.read_bytes, sorted(folder.glob("VTS_01_[12].VOB")))))
+    played = clips.play(convert(vob if form == "loose" else folder, strict=True).output)
+    assert shown_at(played, 100, 200, 300) == [1, 4, 6]
+    assert played.beeps() == pytest.approx([0.5, 1.5, 4.5, 6.5], abs=0.03)
+
+
+def test_a_vob_given_by_itself_has_the_pauses_and_chapters_of_its_ifo(convert, tmp_path):
+    disc = write_disc(tmp_path / "disc", [Title([Cell(0, pause=3), Cell(25)])])
+    output = convert(in_one_vob(disc), strict=True).output
+    assert shown_at(clips.play(output), 25) == [4] and described(output)[1] == [0, 4]
+
+
+def scratched_slide(slideshow, folder, sectors):
+    """`sectors` count from the first slide's navigation pack."""
+    vob = in_one_vob(copy_folder(slideshow, folder / "disc"))
+    scratch(vob, Disc(find_disc(vob.parent)).titles[0].cells[1].first + sectors.start, len(sectors))
+    return vob.parent
+
+
+def test_a_scratch_in_a_slides_music_costs_only_that_music(convert, slideshow, tmp_path):
+    report = convert(scratched_slide(slideshow, tmp_path, range(10, 13)))
+    [(length, time)] = holes_in(report)
+    assert length == pytest.approx(3 * SECTOR / 12_000, abs=0.11) and 2 < time < 3
+    assert shown_at(clips.play(report.output), 100, 200, 300) == [1, 4, 6]
+
+
+def test_the_music_of_a_lost_slide_keeps_its_place(convert, slideshow, tmp_path):
+    report = convert(scratched_slide(slideshow, tmp_path, range(4)))
+    played = clips.play(report.output)
+    assert holes_in(report) == [pytest.approx((3, 1), abs=0.11)] and shown_at(played, 200, 300) == [4, 6]
+    assert played.beeps() == pytest.approx([0.5, 1.5, 4.5, 6.5], abs=0.3)
 
 
 def test_a_cut_that_begins_in_a_slide_shows_it(convert, slideshow):
@@ -85,9 +133,7 @@ def test_sound_does_not_fall_behind_over_many_cells(convert, tmp_path):
 def authored(tmp_path_factory):
     cells = [Cell(first, 50) for first in FILM[::50]]
     disc = write_disc(tmp_path_factory.mktemp("film") / "disc", [Title(cells)])
-    one, two = sorted(disc.glob("*/VTS_01_[12].VOB"))
-    one.write_bytes(one.read_bytes() + two.read_bytes())
-    two.unlink()
+    in_one_vob(disc)
     return disc
 
 

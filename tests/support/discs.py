@@ -86,7 +86,7 @@ def _units(cell, folder, number, timed):
     zero = first_pts(data)
     times = pairwise([*map(first_pts, units), zero + FRAME * cell.length])
     for unit, (start, end) in zip(units, times, strict=True):
-        struct.pack_into(">I12xHxB", unit, 0x407 + 8, len(unit) // SECTOR - 1, number, 1)
+        struct.pack_into(">II8xHxB", unit, 0x407 + 8, len(unit) // SECTOR - 1, 1, number, 1)
         if timed:
             sequence_end = zero + FRAME * cell.frames if cell.lasts else 0
             struct.pack_into(

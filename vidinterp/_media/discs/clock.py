@@ -6,16 +6,25 @@ pause has no packets at all. Its first and last navigation packs and the IFO say
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise
+from collections.abc import Container, Iterator, Sequence
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from vidinterp._media.discs.titles import Cell
 from vidinterp._media.opening.input import DiscClock, Span
-from vidinterp._media.opening.sectors import FIRST_VIDEO, SectorReader, Vobu, read_timestamp, timestamp_places
+from vidinterp._media.opening.sectors import (
+    FIRST_SOUND,
+    FIRST_VIDEO,
+    PRIVATE,
+    SectorReader,
+    Vobu,
+    read_timestamp,
+    timestamp_places,
+)
 from vidinterp._media.ticks import SECOND
 
 TOLERANCE = SECOND // 2  # between two records of one length
+SOUNDS = {PRIVATE, *range(FIRST_SOUND, FIRST_VIDEO)}  # stream ids
 FIRST_PICTURE_SECTORS = 8  # a VOBU's first picture begins within so many
 REORDERING = SECOND  # and is shown within so long of the VOBU's start
 
@@ -33,7 +42,6 @@ class _CellClock(NamedTuple):
     readable_end: int | None  # None if nothing of it can be read
     end: int
     pause: int  # which follows the end
-    has_slide: bool = False
 
 
 class _WrongNavigation(Exception):
@@ -75,7 +83,6 @@ def _joined(cells: list[Cell], clocks: list[_CellClock], start: int) -> DiscCloc
         end=now,
         readable_end=readable_end,
         pauses=tuple(pauses),
-        has_stills=bool(pauses) or any(clock.has_slide for clock in clocks),
         chapters=tuple(pairwise([*marks, readable_end])) if len(marks) > 1 else (),
     )
 
@@ -97,12 +104,11 @@ def _cell_clock(stored: StoredCell, file: SectorReader) -> _CellClock:
     if not (fits_ifo or fits_elapsed):
         offsets += _restarts(file, sectors, offsets[0][1])
     end = last.end + offsets[-1][1]
-    has_slide = last.end - last.pictures_end > TOLERANCE
     if not is_complete or last.sector + last.size < sectors.stop - 1:
-        return _CellClock(offsets, end, max(end, cell.length), cell.still, has_slide)
+        return _CellClock(offsets, end, max(end, cell.length), cell.still)
     # Some authoring programs give a slide's time only as its cell's length, and players wait it out.
     unspent = cell.length - end if first == last and cell.length - end > TOLERANCE else 0
-    return _CellClock(offsets, end, end, cell.still + unspent, has_slide)
+    return _CellClock(offsets, end, end, cell.still + unspent)
 
 
 def _check(vobu: Vobu, file: SectorReader) -> None:
@@ -115,10 +121,14 @@ def _check(vobu: Vobu, file: SectorReader) -> None:
 
 
 def _picture_times(file: SectorReader, sectors: range) -> Iterator[tuple[int, int]]:
+    return _times(file, sectors, {FIRST_VIDEO})
+
+
+def _times(file: SectorReader, sectors: range, streams: Container[int]) -> Iterator[tuple[int, int]]:
     """Each with its sector."""
     for sector, pack in file.sectors(sectors):
         place = next(timestamp_places(pack), None)
-        if place is not None and pack[place - 6] == FIRST_VIDEO:
+        if place is not None and pack[place - 6] in streams:
             yield sector, read_timestamp(pack, place)
 
 
@@ -136,7 +146,7 @@ def _by_table(stored: StoredCell, file: SectorReader, start: int) -> _CellClock:
 def _without_navigation(stored: StoredCell, file: SectorReader) -> _CellClock:
     """What is left of the cell is placed by where it lies."""
     cell, sectors, _ = stored
-    for sector, time in _picture_times(file, sectors):
+    for sector, time in chain(_picture_times(file, sectors), _times(file, sectors, SOUNDS)):
         elapsed = cell.length * (sector - sectors.start - 1) // len(sectors)
         return _CellClock([(sectors.start, max(0, elapsed) - time)], cell.length, cell.length, cell.still)
     return _CellClock([], None, cell.length, cell.still)

@@ -85,7 +85,8 @@ class DvdVideo:
         given = Input(
             paths=tuple(dict.fromkeys(each.path for each in self._vobs[title.title_set])),
             place=self._files.place,
-            title=Title(title.number, length, tuple(extents), primer, clock),
+            title=Title(title.number, length, tuple(extents), primer),
+            disc_clock=clock,
             notes=notes,
         )
         return given, [] if all(each.is_complete for each in cells) else [cut_short(name)]

@@ -83,7 +83,8 @@ class DvdVr:
         given = Input(
             paths=tuple(dict.fromkeys(each.path for each in self._movie)),
             place=self._place,
-            title=Title(title.number, length, tuple(extents), primer_for(extents, ()), clock),
+            title=Title(title.number, length, tuple(extents), primer_for(extents, ())),
+            disc_clock=clock,
             notes=title.notes,
         )
         return given, [] if title.as_stored or all(each.is_complete for each in cells) else [cut_short(name)]

@@ -10,8 +10,9 @@ from pathlib import Path
 from vidinterp._media.discs.backups import soundest
 from vidinterp._media.discs.files import DiscFiles
 from vidinterp._media.discs.ifo import TitleSet
+from vidinterp._media.discs.titles import Cell
 from vidinterp._media.opening.extents import Extent
-from vidinterp._media.opening.input import Notes
+from vidinterp._media.opening.input import CellNote, Notes
 
 TITLE_PART = re.compile(r"(VTS_\d\d)_([0-9])\.VOB", re.IGNORECASE)
 
@@ -23,23 +24,26 @@ def notes_beside(paths: tuple[Path, ...]) -> Notes:
     stem, folder = f"{part[1]}_0".upper(), paths[0].parent
     try:
         tables = {each.name.upper(): [Extent.whole(each)] for each in folder.iterdir() if each.stem.upper() == stem}
-        is_whole = paths == title_parts(paths[0]) and part[2] != "0"  # chapters are counted from the start
+        is_whole = paths == title_parts(paths[0])  # chapters are counted from the start
     except OSError:
         return Notes()
 
     def parse(data: bytes) -> tuple[Notes, int]:
         title_set = TitleSet(data, needs_sectors=False)
         notes = replace(title_set.notes(title_set.chain(1)), spare_subtitles=frozenset())
-        return replace(notes, chapters=_chapters(title_set) if is_whole else ()), title_set.flaws
+        chains = range(1, title_set.chain_count + 1) if part[2] != "0" else ()  # a menu has cells of its own
+        cells = [cell for number in chains for cell in title_set.chain(number).cells]
+        openings = {cell.first for cell in cells if cell.program and is_whole}
+        noted = {cell.first: CellNote(cell.still, cell.first in openings) for cell in reversed(cells)}
+        return replace(notes, chapters=_chapters(cells, openings), cells=noted), title_set.flaws
 
     found = soundest(DiscFiles(folder, tables), stem, parse, lambda each: each[1])
     return found[0] if found else Notes()
 
 
-def _chapters(tables: TitleSet) -> tuple[tuple[int, int], ...]:
+def _chapters(cells: list[Cell], openings: set[int]) -> tuple[tuple[int, int], ...]:
     """The cells of all the chains, laid end to end by sector."""
-    cells = [cell for number in range(tables.chain_count) for cell in tables.chain(number + 1).cells]
-    lengths, openings = {cell.first: cell.length for cell in cells}, {cell.first for cell in cells if cell.program}
+    lengths = {cell.first: cell.length for cell in cells}
     sectors = sorted(lengths)
     *starts, end = accumulate((lengths[sector] for sector in sectors), initial=0)
     marks = [start for sector, start in zip(sectors, starts, strict=True) if sector in openings]

@@ -12,6 +12,11 @@ from vidinterp._media.opening.formats import Inventory
 from vidinterp._media.opening.index import Index
 
 
+class CellNote(NamedTuple):
+    pause: int = 0  # in ticks, after it
+    begins_chapter: bool = False
+
+
 @dataclass(frozen=True)
 class Notes:
     """What is kept beside the video and not in it: in a DVD's IFO, or a camcorder's MOI."""
@@ -25,6 +30,7 @@ class Notes:
     subtitle_dispositions: dict[int, int] = field(default_factory=dict)
     spare_subtitles: frozenset[int] = frozenset()  # the same again, for screens of another shape
     chapters: tuple[tuple[int, int], ...] = ()  # start and end, in ticks from the first picture
+    cells: dict[int, CellNote] = field(default_factory=dict)  # of VOBs read as stored, by their first sector's address
 
 
 Span = tuple[int, int]  # start and end, in ticks
@@ -38,7 +44,6 @@ class DiscClock(NamedTuple):
     end: int
     readable_end: int  # sooner than `end` if the last sectors are lost
     pauses: tuple[Span, ...]  # where a player is told to wait
-    has_stills: bool  # pauses, or slides with sound
     chapters: tuple[Span, ...]
 
 
@@ -56,7 +61,6 @@ class Title(NamedTuple):
     length: int  # in ticks; 0 if unknown
     extents: tuple[Extent, ...]
     primer: bytes  # packs that make the demuxer know, from the start, the streams that begin later
-    clock: DiscClock | None = None  # None where no navigation packs give one
     raw_sectors: RawSectors | None = None
 
 
@@ -93,6 +97,7 @@ class Input:
     paths: tuple[Path, ...] = ()  # one file, the parts of one video, or none for standard input
     place: Path | None = None  # what the user knows it as, if not as its first file: an output is named after this
     title: Title | None = None
+    disc_clock: DiscClock | None = None  # None where no navigation packs or tables give one
     program: int | None = None
     continuations: frozenset[int] = frozenset()  # programmes that continue the chosen one
     notes: Notes = field(default_factory=Notes)
@@ -127,8 +132,9 @@ class Input:
         return sum(extent.size for extent in self.extents)
 
     @property
-    def disc_clock(self) -> DiscClock | None:
-        return self.title.clock if self.title else None
+    def primer(self) -> bytes:
+        """What the demuxer reads before the extents."""
+        return self.title.primer if self.title else b""
 
     def chapters(self, first_picture: int) -> tuple[Span, ...]:
         """A disc's, on the input's clock."""

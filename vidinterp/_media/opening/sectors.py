@@ -19,6 +19,7 @@ TIMESTAMP_SIZE = 5
 NAVIGATION, DSI_PACKET = b"\0\0\1\xbf", 0x400
 PCI, DSI = 0x2D, 0x407
 INTERLEAVED = 1 << 14
+LONGEST_VOBU = SECOND * 6 // 5  # of moving pictures
 FIRST_READ, LARGEST_READ = 4, 512  # sectors
 
 
@@ -32,7 +33,7 @@ class Vobu(NamedTuple):
     cell: tuple[int, int]  # the ids of its VOB and its cell
     start: int  # ticks on its cell's clock
     end: int
-    pictures_end: int  # sooner than `end` if the last picture is a still
+    is_still: bool  # it goes on after its last picture, or has none
     elapsed: int  # since the cell began
 
 
@@ -77,7 +78,8 @@ def vobu_in(pack: bytes, sector: int) -> Vobu | None:
     if len(pack) < SECTOR or not pack.startswith(PACK) or not pack.startswith(NAVIGATION, DSI_PACKET):
         return None
     start, end, sequence_end, elapsed = struct.unpack_from(">12xIII4s", pack, PCI)
-    address, rest, vob, cell, flags, rest_of_unit = struct.unpack_from(">4xII12xHxB4xHI", pack, DSI)
+    address, rest, first_picture_end, vob, cell, flags, rest_of_unit = struct.unpack_from(">4xIII8xHxB4xHI", pack, DSI)
+    pictures_end = min((sequence_end or end) * MPEG_TICK, start * MPEG_TICK + LONGEST_VOBU)
     return Vobu(
         sector=sector,
         address=address,
@@ -86,7 +88,7 @@ def vobu_in(pack: bytes, sector: int) -> Vobu | None:
         cell=(vob, cell),
         start=start * MPEG_TICK,
         end=end * MPEG_TICK,
-        pictures_end=(sequence_end or end) * MPEG_TICK,
+        is_still=not first_picture_end or pictures_end < end * MPEG_TICK - SECOND // 2,
         elapsed=playback_ticks(elapsed),
     )
 

@@ -27,6 +27,7 @@ from vidinterp._media.opening.choice import (
     streams_of,
     with_pictures,
 )
+from vidinterp._media.opening.disc_readers import disc_reader
 from vidinterp._media.opening.dv_reader import RepairedDv
 from vidinterp._media.opening.extents import ExtentReader
 from vidinterp._media.opening.index import Place
@@ -37,7 +38,6 @@ from vidinterp._media.opening.parts import ANY_NAME, CONCAT, concat_script
 from vidinterp._media.opening.quirks import WITHOUT_INDEX, decoder_options, deep_probe, has_ruined_index, quirks_of
 from vidinterp._media.opening.stamps import with_dv_sound_at_its_frames, with_video_pts
 from vidinterp._media.opening.swaps import with_swaps_undone
-from vidinterp._media.opening.title_readers import title_reader
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import SECOND
 from vidinterp._picture.geometry import refuse_oversize
@@ -102,8 +102,8 @@ class Source:
             if source.quirks.may_ruin_index and source.rereadable and has_ruined_index(source.container, given.size):
                 source.close()
                 source = cls._open(given, WITHOUT_INDEX)
-            elif given.title and given.title.primer:
-                source._seek_demuxer(byte=len(given.title.primer))
+            elif given.primer:
+                source._seek_demuxer(byte=len(given.primer))
             elif is_deep and not source.may_jump:  # the others go back to the start by themselves
                 source._seek_demuxer(timestamp=source.video.start_time or 0)
         except UnlistedProgrammeError:
@@ -328,8 +328,8 @@ class Source:
 
 def _file_for(given: Input, *, cancellable: bool) -> tuple[io.IOBase | None, str | None]:
     """What to read from, unless FFmpeg can open the file itself, and the demuxer if that is known."""
-    if given.title:
-        return title_reader(given.title), "mpeg"
+    if given.title or given.disc_clock:
+        return disc_reader(given), "mpeg"
     paths = given.paths
     if given.part_lengths:
         return concat_script(paths, given.part_lengths), CONCAT

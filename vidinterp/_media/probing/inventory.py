@@ -12,6 +12,7 @@ from typing import Any
 import av
 
 from vidinterp._errors import UnreadableError
+from vidinterp._media.discs.stored_cells import clock_for_stills
 from vidinterp._media.dv.repairs import RAW_DV, dv_repairs
 from vidinterp._media.opening.camcorders import NARROW, WIDE, dv_rate, dv_shape, is_dv_sound
 from vidinterp._media.opening.choice import declared_size
@@ -59,7 +60,8 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
             return source, count.inventory
         is_dv = source.video.codec_context.name == "dvvideo" and not given.part_lengths
         repairs = dv_repairs(source.input, is_raw=source.format == "dv") if is_dv else None
-        count = counted_again(dv_repairs=repairs) if repairs else _Count.of_file(source)
+        clock = clock_for_stills(given) if source.quirks.may_be_from_disc and not given.disc_clock else None
+        count = counted_again(dv_repairs=repairs, disc_clock=clock) if repairs or clock else _Count.of_file(source)
         if _has_late_streams(source, count.inventory):
             count = counted_again(has_late_streams=True)
         if continuations := _continuations(source):

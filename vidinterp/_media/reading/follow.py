@@ -17,15 +17,18 @@ def followed(
     packets: Iterable[Shifted], source: Source, origin: int, log: ReadLog, *, is_cut: bool
 ) -> Iterable[Shifted]:
     """`is_cut` says that they may not begin at the input's start."""
-    title, repairs, video = source.input.title, source.input.dv_repairs, source.video.index
-    if repairs:
+    given, video = source.input, source.video.index
+    if repairs := given.dv_repairs:
         return report_dv_losses(packets, repairs, video, origin, log)
     if source.quirks.may_be_from_disc and source.rereadable:
         packets = without_torn_sound(packets, source, log)
-    if title and title.clock:
-        packets = ScratchFinder(title, title.clock, origin, log, is_cut=is_cut).follow(packets, video)
-        return without_overlaps(packets, title, title.clock, {each.index for each in source.sounds})
-    return held_against_length(packets, title, log) if title and not is_cut else packets
+    if clock := given.disc_clock:
+        sounds = [each.index for each in source.sounds]
+        packets = ScratchFinder(given, clock, origin, log, is_cut=is_cut).follow(
+            packets, video, next(iter(sounds), None)
+        )
+        return without_overlaps(packets, given, clock, sounds)
+    return held_against_length(packets, given.title, log) if given.title and not is_cut else packets
 
 
 def hole_finder(source: Source, period: int, log: ReadLog) -> HoleFinder | BlankFinder | None:

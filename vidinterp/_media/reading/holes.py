@@ -80,6 +80,6 @@ class BlankFinder:
 
 def has_blank_sector(given: Input, first_byte: int, last_byte: int) -> bool:
     """Between two of the demuxer's positions."""
-    with SectorReader(given.extents, given.title.primer if given.title else b"") as file:
+    with SectorReader(given.extents, given.primer) as file:
         numbers = range(max(0, first_byte) // SECTOR, min(last_byte, file.size) // SECTOR)
         return any(data == BLANK for _, data in file.sectors(numbers))

@@ -1,4 +1,4 @@
-"""The sectors of a title, as a file for the demuxer."""
+"""A disc's sectors, as a file for the demuxer."""
 
 from __future__ import annotations
 
@@ -7,16 +7,16 @@ from bisect import bisect_right
 import numpy as np
 
 from vidinterp._media.opening.extents import ExtentReader
-from vidinterp._media.opening.input import DiscClock, RawSectors, Title
+from vidinterp._media.opening.input import DiscClock, Input, RawSectors, Title
 from vidinterp._media.opening.sectors import SECTOR, SectorReader, read_timestamp, timestamp_places, write_timestamp
 
 FORM_2_DATA = 2324  # bytes in a Video CD's sector
 
 
-def title_reader(title: Title) -> ExtentReader:
-    if title.raw_sectors:
-        return _VideoCdTrack(title, title.raw_sectors)
-    return _OnOneClock(title, title.clock) if title.clock else SectorReader(title.extents, title.primer)
+def disc_reader(given: Input) -> ExtentReader:
+    if given.title and given.title.raw_sectors:
+        return _VideoCdTrack(given.title, given.title.raw_sectors)
+    return _OnOneClock(given, given.disc_clock) if given.disc_clock else SectorReader(given.extents, given.primer)
 
 
 def offset_at(clock: DiscClock, sector: int) -> int:
@@ -28,9 +28,9 @@ def offset_at(clock: DiscClock, sector: int) -> int:
 class _OnOneClock(SectorReader):
     """The timestamps are moved before the demuxer sees them, so a seek to any byte gives the right times."""
 
-    def __init__(self, title: Title, clock: DiscClock) -> None:
-        super().__init__(title.extents, title.primer)
-        self._clock, self._primer_sectors = clock, len(title.primer) // SECTOR
+    def __init__(self, given: Input, clock: DiscClock) -> None:
+        super().__init__(given.extents, given.primer)
+        self._clock, self._primer_sectors = clock, len(given.primer) // SECTOR
 
     def read_at(self, start: int, size: int) -> bytes:
         first, skipped = divmod(start, SECTOR)
