@@ -116,6 +116,12 @@ def test_pauses_are_waited_out_and_an_endless_one_is_five_seconds(convert, tmp_p
     assert length_of(report.output) == pytest.approx(10.12, abs=0.05) and not report.warnings
 
 
+def test_a_cut_far_into_a_silent_slideshow_begins_with_its_slide(convert, tmp_path):
+    disc = write_disc(tmp_path / "disc", [Title([Cell(number, 1, sounds=0, pause=10) for number in range(8)], ())])
+    played = clips.play(convert(disc, start=58, duration=10, strict=True).output)
+    assert played.numbers == [5, 6] and shown_at(played, 6) == [2.24]
+
+
 def test_sound_is_in_step_after_a_pause(convert, tmp_path):
     played = clips.play(convert(write_disc(tmp_path / "disc", [Title([Cell(0, pause=3), Cell(25)])])).output)
     assert shown_at(played, 24, 25) == [0.96, 4] and played.beeps() == pytest.approx([0.5, 4.5], abs=0.03)

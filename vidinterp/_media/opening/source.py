@@ -36,7 +36,7 @@ from vidinterp._media.opening.listing import Programme, programmes_in, unknown_s
 from vidinterp._media.opening.moves import Joiner
 from vidinterp._media.opening.parts import ANY_NAME, CONCAT, concat_script
 from vidinterp._media.opening.quirks import WITHOUT_INDEX, decoder_options, deep_probe, has_ruined_index, quirks_of
-from vidinterp._media.opening.stamps import with_dv_sound_at_its_frames, with_video_pts
+from vidinterp._media.opening.stamps import with_dts_of_stills, with_dv_sound_at_its_frames, with_video_pts
 from vidinterp._media.opening.swaps import with_swaps_undone
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.ticks import SECOND
@@ -232,6 +232,8 @@ class Source:
             packets = itertools.chain.from_iterable(map(self._joiner.joined, packets))
         if self.may_jump:
             packets = with_video_pts(packets, self.video)
+        if self.input.disc_clock:
+            packets = with_dts_of_stills(packets, self.video)
         return with_dv_sound_at_its_frames(packets, self.video, self.sounds)
 
     def peek(self) -> Iterator[av.Packet[Any]]:

@@ -11,6 +11,7 @@ from vidinterp._media.lookahead import Lookahead
 from vidinterp._media.opening.camcorders import is_dv_sound
 from vidinterp._media.ticks import SECOND, fraction, from_ticks
 
+LONGEST_DELAY = SECOND // 2  # from decoding a frame to showing it
 LOOKAHEAD = 1000  # packets
 LONGEST_STEP = SECOND // 5  # from the end of one frame to the next; after more, the clock has jumped or frames are lost
 
@@ -42,6 +43,16 @@ def _shown_at(dts: int, duration: int, later: Iterable[av.Packet[Any]], longest_
             return int(packet.dts)
         dts = packet.dts
     return dts + duration
+
+
+def with_dts_of_stills(packets: Iterable[av.Packet[Any]], video: av.VideoStream) -> Iterator[av.Packet[Any]]:
+    """FFmpeg gives a key frame with no dts the pts of the picture before it, however long that one has stayed."""
+    longest_delay = from_ticks(LONGEST_DELAY, video.time_base)
+    for packet in packets:
+        is_key = packet.is_keyframe and packet.stream_index == video.index
+        if is_key and packet.pts is not None and packet.dts is not None and packet.pts - packet.dts > longest_delay:
+            packet.dts = packet.pts - (packet.duration or 0)
+        yield packet
 
 
 def with_dv_sound_at_its_frames(
