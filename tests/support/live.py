@@ -11,9 +11,9 @@ from tests.support import clips
 
 
 @contextlib.contextmanager
-def live_stream(size=(160, 120), rate=25, frames=3000, ending="close", lumas=None):
+def live_stream(size=(160, 120), rate=25, frames=3000, ending="close", lumas=None, planes=None):
     """Yields its URL. After `frames`, the server can "close", "reset" or "stall"."""
-    size = lumas[0].shape[::-1] if lumas else size
+    size = lumas[0].shape[::-1] if lumas else planes[0][0].shape[::-1] if planes else size
     done = threading.Event()
 
     def serve(server):
@@ -26,7 +26,7 @@ def live_stream(size=(160, 120), rate=25, frames=3000, ending="close", lumas=Non
             peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or frames would arrive in pairs
             video = output.add_stream("rawvideo", rate, width=size[0], height=size[1], pix_fmt="yuv420p")
             began = time.monotonic()
-            for index, luma in enumerate(lumas or clips.numbered(frames, size)):
+            for index, luma in enumerate(lumas or planes or clips.numbered(frames, size)):
                 (frame := clips.yuv_frame(luma)).pts = index
                 if done.wait(max(0, began + index / rate - time.monotonic())):
                     return

@@ -6,7 +6,8 @@ import contextlib
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import av
@@ -14,13 +15,14 @@ import av
 from vidinterp._errors import VidinterpError
 from vidinterp._interruptible import DEVICE_WAIT, Task
 from vidinterp._live.devices import PATIENCE, Request, silence
+from vidinterp._live.mending import LiveMending
 from vidinterp._media.fields.judge import label
 from vidinterp._media.fields.undo import undo_fields
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
 from vidinterp._media.reading.decode import decode
 from vidinterp._media.reading.neighbours import with_neighbours
-from vidinterp._media.reading.reader import Reading, read_frames
+from vidinterp._media.reading.reader import Reading, progressive, read_pictures
 from vidinterp._media.ticks import SECOND
 from vidinterp._progress import checkpoint
 
@@ -35,8 +37,9 @@ class Captured(NamedTuple):
 
 
 class Capture:
-    def __init__(self, source: Source, reading: Reading, request: Request) -> None:
-        self._source, self._reading, self._is_camera = source, reading, request.is_camera
+    def __init__(self, source: Source, reading: Reading, request: Request, mending: LiveMending) -> None:
+        self._source, self._is_camera, self._mending = source, request.is_camera, mending
+        self._reading = replace(reading, repairs=())  # those change with the method
         # These would deliver as fast as they are read.
         self._is_paced = request.is_file or bool(source.container.duration) or source.format in ("lavfi", "hls")
         self._changed, self._newest = threading.Condition(), list[Captured]()
@@ -48,8 +51,8 @@ class Capture:
 
     def _run(self) -> None:
         try:
-            with self._source.reading():
-                for captured in self._at_their_pace() if self._is_paced else self._as_they_come():
+            with self._source.reading(), contextlib.closing(self._mending.mended(self._stored())) as mended:
+                for captured in self._at_their_pace(mended) if self._is_paced else self._as_they_come(mended):
                     if self.stopping:
                         return
                     with self._changed:
@@ -91,22 +94,27 @@ class Capture:
                 self._changed.wait(POLL)
         return None
 
-    def _at_their_pace(self) -> Iterator[Captured]:
+    def _stored(self) -> Iterator[Picture]:
+        """A file's clock is repaired by looking ahead, which for a live source would be lag."""
+        reading = self._reading
+        if self._is_paced:
+            return read_pictures(self._source, reading, reading.new_log())
+        return label(self._timed(), reading.fields, reading.period, reading.new_log(), live=True)
+
+    def _at_their_pace(self, stored: Iterable[Picture]) -> Iterator[Captured]:
         zero = None
-        for picture in read_frames(self._source, self._reading):
+        for picture in progressive(stored, self._reading):
             zero = zero or time.monotonic() - picture.time / SECOND
             self._arrived = max(due := zero + picture.time / SECOND, time.monotonic())
             while not self.stopping and (wait := due - time.monotonic()) > 0:
                 time.sleep(min(wait, POLL))
             yield Captured(picture, max(due, self._arrived))
 
-    def _as_they_come(self) -> Iterator[Captured]:
-        """A file's clock is repaired by looking ahead, which here would be lag."""
-        fields, period = self._reading.fields, self._reading.period
+    def _as_they_come(self, stored: Iterable[Picture]) -> Iterator[Captured]:
         arrivals: deque[float] = deque()
 
         def frames() -> Iterator[Picture]:
-            for picture in undo_fields(label(self._timed(), fields, period, self._reading.new_log(), live=True)):
+            for picture in undo_fields(stored):
                 arrivals.append(self._arrived)
                 yield picture
 

@@ -13,7 +13,9 @@ from typing import TYPE_CHECKING
 
 from vidinterp._interruptible import interruptibly, within
 from vidinterp._live.capture import POLL, Capture, Captured
+from vidinterp._live.compiling import Compiler, warm_up
 from vidinterp._live.devices import PATIENCE, Request, open_source, silence
+from vidinterp._live.mending import LiveMending
 from vidinterp._live.outlets import Outlet, import_virtual_camera, recording, virtual_camera
 from vidinterp._live.screen import Screen
 from vidinterp._live.tally import Tally
@@ -38,6 +40,7 @@ from vidinterp._workers.pool import Workers, default_workers, usable_cores
 if TYPE_CHECKING:
     from vidinterp._live.screen_feed import ScreenFeed
 
+BASELINE = METHODS["bicubic"]
 CLOCK_SLACK = 0.5  # seconds by which the source's clock may trail ours before ours ends --duration
 
 
@@ -93,17 +96,20 @@ class Preview:
                 )
             if virtual:
                 self._outlets.append(stack.enter_context(virtual_camera(plan)))
-            capture = Capture(source, plan.reading, self._request)
+            mending = LiveMending(source, plan, options.method)
+            capture = Capture(source, plan.reading, self._request, mending)
             if screen:
                 from vidinterp._live.screen_feed import ScreenFeed
 
-                self._feed = ScreenFeed(screen, capture, self._tally, options.method, observer.noted)
+                compiler = stack.enter_context(Compiler([options.method, BASELINE], plan.picture.depth))
+                self._feed = ScreenFeed(screen, capture, self._tally, options.method, compiler, observer.noted)
                 self._feed.open(plan.encoding.layout)
+                compiler.when_idle(METHODS.values())
             self._capture, capture.frames_ahead = capture, options.method.after
             self._room.release(workers.count)
             mappings = MappingCache(plan.picture)
             stack.enter_context(capture.running())
-            newest = self._newest(capture, mappings)
+            newest = self._newest(capture, mappings, mending)
             flow(lambda _: newest, mappings, workers, self._deliver, lambda _: None, Stages(), in_runs=False)
             dropped = capture.dropped + (self._feed.missed if self._feed else 0)
             if screen and not capture.stopping:
@@ -123,7 +129,8 @@ class Preview:
             source = open_source(request, located.input, self._observer.noted)
             # A live source is judged by its first picture and its flags: waiting for more would be lag.
             found = survey_for(source, options) if source.rereadable else survey_first_picture(source)
-            plan = make_plan(Examined(located, source, found), record or STANDARD_STREAM, options)
+            examined, may_switch = Examined(located, source, found), window and source.rereadable
+            plan = make_plan(examined, record or STANDARD_STREAM, options, any_method=may_switch)
             return source, plan.for_any_method()
 
         def opened() -> tuple[Source, Plan]:
@@ -136,22 +143,21 @@ class Preview:
         if not early and self._request.is_camera:
             opened()[0].close()
         depth = early[1].picture.depth if early else 8
-        methods = [
-            self._options.method,
-            *(METHODS.values() if window else [METHODS["bicubic"]]),
-        ]  # for the general resampler
-        for method in methods:
-            workers.warm_up(method, depth)
+        if early:
+            workers.warm_up(early[1].picture.scaling.method, depth)
+        else:
+            warm_up(workers, self._options.method, depth)
+        workers.warm_up(BASELINE, depth)  # even with no split view, for the general resampler
         if window:
-            from vidinterp._pipeline.in_process import warm_up
+            from vidinterp._pipeline import in_process
 
-            warm_up(METHODS["bicubic"], depth)
+            in_process.warm_up(BASELINE, depth)
         source, plan = early or opened()
         if record and source.container.streams.audio:
             self._observer.noted("the recording has no sound; use `vidinterp upscale` on a file to keep it")
         return source, plan
 
-    def _newest(self, capture: Capture, mappings: MappingCache) -> Iterator[Picture]:
+    def _newest(self, capture: Capture, mappings: MappingCache, mending: LiveMending) -> Iterator[Picture]:
         """A picture is taken only when a worker is free for it, so none grows old in a queue."""
         first, duration = None, self._options.duration
         while True:
@@ -166,9 +172,10 @@ class Preview:
             picture = replace(captured.picture, time=captured.picture.time - first.picture.time)
             if duration and max(picture.time / SECOND, captured.at - first.at - CLOCK_SLACK) >= duration:
                 return
-            if self._feed:
-                mappings.use(method := self._feed.method)
-                capture.frames_ahead = method.after
+            method = self._feed.ready_method() if self._feed else self._options.method
+            mending.use(method)
+            mappings.use(mending.as_measured(method))
+            capture.frames_ahead = method.after
             self._in_flight.append((captured, mappings(picture)[0]))
             yield picture
 

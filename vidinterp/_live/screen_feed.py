@@ -7,6 +7,7 @@ from typing import Any
 
 from vidinterp._kernels.canvas import Array
 from vidinterp._live.capture import Capture, Captured
+from vidinterp._live.compiling import Compiler
 from vidinterp._live.screen import Screen
 from vidinterp._live.tally import Tally
 from vidinterp._methods.method import Method
@@ -18,11 +19,18 @@ from vidinterp._planning.picture_plan import FrameMapping
 
 class ScreenFeed:
     def __init__(
-        self, screen: Screen, capture: Capture, tally: Tally, method: Method, note: Callable[[str], None]
+        self,
+        screen: Screen,
+        capture: Capture,
+        tally: Tally,
+        method: Method,
+        compiler: Compiler,
+        note: Callable[[str], None],
     ) -> None:
         self._screen, self._capture, self._tally, self._note = screen, capture, tally, note
         self._methods = list((METHODS | {method.name: method}).values())
-        self.method, self.missed = method, 0
+        self.method, self.missed = method, 0  # the method that was asked for last
+        self._compiler, self._in_use = compiler, method
         self._paused, self._split, self._sent_split = False, True, True
         self._last: tuple[Captured, FrameMapping, Method] | None = None
         self._baseline: tuple[FrameMapping, InProcess] | None = None
@@ -36,14 +44,20 @@ class ScreenFeed:
         self._screen.show(layout, self.method.name, self._tally.lately(), None, split=True)
         self._screen.wait_until_shown()
 
+    def ready_method(self) -> Method:
+        """The one before stays in use while a new one is compiled."""
+        if self._compiler.is_ready(wanted := self.method):
+            self._in_use = wanted
+        return self._in_use
+
     def show(self, captured: Captured, mapping: FrameMapping, memory: Array) -> None:
         if not self._paused or not self._last:
             self._last = captured, mapping, mapping.scaling.method
             size = mapping.scaling.output.packed_bytes
             self._screen.canvases(mapping.scaling.output)[0][:size] = memory[:size]
             self.missed += not self._send(captured.at)
-        elif self._last[2] is not self.method or self._split > self._sent_split:  # the frozen frame is drawn again
-            (captured, mapping, _), method = self._last, self.method
+        elif self._last[2].name != mapping.scaling.method.name or self._split > self._sent_split:
+            method, (captured, mapping, _) = mapping.scaling.method, self._last  # the frozen frame is drawn again
             self._last = captured, mapping, method
             InProcess(mapping, method)(captured.picture, self._screen.canvases(mapping.scaling.output)[0])
             self._send(None)
@@ -59,6 +73,8 @@ class ScreenFeed:
             self._baseline[1](captured.picture, self._screen.canvases(output)[1])
         sizes = f"{source.width}x{source.height} to {output.width}x{output.height}"
         status = f"{sizes}  {self._tally.lately()}  {self._capture.dropped + self.missed} dropped"
+        if self.method is not self._in_use:
+            status += f"  preparing {self.method.name}"
         return self._screen.show(output, method.name, status, captured_at, split=split)
 
     def _on_event(self, kind: str, value: Any) -> None:

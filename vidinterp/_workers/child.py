@@ -101,6 +101,15 @@ def _windows_flags() -> int:
     return subprocess.CREATE_NEW_PROCESS_GROUP | (0 if has_console else subprocess.CREATE_NO_WINDOW)
 
 
+def lower_priority() -> None:
+    """From now on, this process takes only the time that others leave."""
+    if sys.platform == "win32":
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(this_process, subprocess.IDLE_PRIORITY_CLASS)
+    else:
+        os.nice(19)
+
+
 def join_parent() -> tuple[Channel, int]:
     """In the child: the channel, and the argument it was started with. It ends when the parent does."""
     parent, argument = map(int, sys.argv[1:])

@@ -23,7 +23,7 @@ from vidinterp._workers.frame_store import FrameStore, SharedFrame
 
 T = TypeVar("T")
 FRAME, CALL = "frame", "call"  # the kinds of request to a worker
-COMPILING = None  # a worker's message; the others are a frame's seconds, a call's result, or an error's text
+COMPILING = None  # a worker's message; the others are a frame's seconds, a list of a call's result, or an error's text
 RUN = 8  # frames; a longer run shares more between its windows, and needs more slots
 CONFIGS_KEPT = 8
 MOST_BY_DEFAULT = 16
@@ -121,7 +121,7 @@ class Workers:
         """Have a worker call it. Unlike a compilation in this process, that can be cancelled."""
         with self.killed_on_failure():
             self._send(0, (CALL, function))
-            result: T = self._reply(0)
+            result: T = self._reply(0)[0]
         return result
 
     def _send(self, worker: int, message: object) -> None:

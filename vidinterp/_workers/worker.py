@@ -49,7 +49,7 @@ def main() -> None:
             kind, *request = parent.receive()
             try:
                 if kind == CALL:
-                    parent.send(request[0]())
+                    parent.send([request[0]()])
                 else:
                     new_config, places, out = request
                     config = new_config or config
