@@ -6,16 +6,26 @@ import os
 import shutil
 import tempfile
 import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from benchmarks.clip import planned_clip, vidinterp
 from benchmarks.memory import peak_megabytes
 from benchmarks.tables import table
 from benchmarks.turns import in_turns
-from tests.support import discs
+from tests.support import clips, discs
 from vidinterp._measure.whole_runs import timed
+from vidinterp._media.opening.index import Index
 from vidinterp._media.opening.input import Input
+from vidinterp._media.opening.source import Source
 from vidinterp._media.probing.inventory import open_with_inventory
+from vidinterp._media.reading.reader import read_frames
+from vidinterp._options import parse_options
+from vidinterp._planning.job import prepare
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "dvd.mpg"
 SAMPLE_SECONDS, COPIES = 4, 25
@@ -44,6 +54,46 @@ def inventory(folder: Path) -> None:
     table("The pass over packets", ["Share of a default conversion", "At most"], [[2 * taken / (many - few), 0.03]], 3)
 
 
+def _joined(folder: Path, minutes: int) -> Path:
+    """Tiny frames share packs, so most have no pts, and the clock restarts in the middle."""
+    frames = [np.full((48, 64), 16, np.uint8)] * (minutes * 60 * 25 // 2)
+    sounds = [clips.Sound("mp2", rate=32_000, layout="mono", bit_rate=32_000)]
+    path = clips.write(folder / f"{minutes}.vob", frames, "mpeg2video", sounds=sounds, options={"bf": "2"})
+    path.write_bytes(path.read_bytes() * 2)
+    return path
+
+
+def _cpu_seconds(work: Callable[[], object]) -> float:
+    began = time.process_time()
+    work()
+    return time.process_time() - began
+
+
+def first_pass(folder: Path) -> None:
+    rows = []
+    for minutes in (2, 20):
+        path = _joined(folder, minutes)
+        seconds = _cpu_seconds(lambda path=path: open_with_inventory(Input.of(path))[0].close())
+        rows.append([minutes, 1000 * seconds / minutes, peak_megabytes(vidinterp("upscale", path, "--dry-run"))])
+    table("The first pass, where the clock restarts", ["Minutes", "ms of CPU a minute", "MB"], rows, 0)
+
+
+def late_cut(folder: Path) -> None:
+    (path := folder / "hour.vob").write_bytes(_joined(folder, 2).read_bytes() * 31)
+    source, plan = prepare(path, None, parse_options(start=3600), dry=True)
+    source.close()
+
+    def first_frame(given: Input) -> None:
+        with Source.open(given) as opened:
+            next(read_frames(opened, plan.reading))
+
+    sought, read = (
+        _cpu_seconds(partial(first_frame, each)) for each in (plan.input, replace(plan.input, index=Index()))
+    )
+    head = ["By the index, s", "From the start, s", "Share", "At most"]
+    table("The first frame of a cut an hour in", head, [[sought, read, sought / read, 0.1]], 3)
+
+
 def image(folder: Path) -> None:
     """The large disc's title set is padded with sectors that no title plays."""
     rows = []
@@ -62,5 +112,5 @@ def image(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for measure in (cadence, inventory, image):
+        for measure in (cadence, inventory, first_pass, late_cut, image):
             measure(Path(scratch))

@@ -26,13 +26,14 @@ class Quirks:
     has_one_shape: bool = False  # it states the picture's shape, whatever size the frames are
     has_edit_lists: bool = False  # the packets that lead up to an edit are marked to be discarded
     may_ruin_index: bool = False  # and a damaged index makes every read fail
+    counts_bytes: bool = False  # to find each frame, so one of another size puts all the rest out of step
     needs_time_to_seek: bool = False  # although its clock may restart, it cannot go to a byte
 
 
 QUIRKS = {
     "asf": Quirks(states_length=True),
     "avi": Quirks(gains_streams=True, states_length=True, may_ruin_index=True),
-    "dv": Quirks(may_change=True, gains_streams=True),
+    "dv": Quirks(may_change=True, gains_streams=True, counts_bytes=True),
     "flv": Quirks(gains_streams=True, states_length=True),
     "matroska": Quirks(states_length=True, has_own_zero=True),
     "mov": Quirks(states_length=True, has_own_zero=True, has_one_shape=True, has_edit_lists=True),

@@ -59,7 +59,7 @@ def open_with_inventory(given: Input) -> tuple[Source, Inventory]:
             source.input = replace(source.input, index=count.index)
             return source, count.inventory
         is_dv = source.video.codec_context.name == "dvvideo" and not given.part_lengths
-        repairs = dv_repairs(source.input, is_raw=source.format == "dv") if is_dv else None
+        repairs = dv_repairs(source.input, is_raw=source.quirks.counts_bytes) if is_dv else None
         clock = clock_for_stills(given) if source.quirks.may_be_from_disc and not given.disc_clock else None
         count = counted_again(dv_repairs=repairs, disc_clock=clock) if repairs or clock else _Count.of_file(source)
         if _has_late_streams(source, count.inventory):
