@@ -14,7 +14,7 @@ import cv2
 import numpy as np
 import torch
 
-from training.restore.descent import descend
+from training.restore.descent import descend, teach
 from training.restore.examples import write_examples
 from training.restore.network import LARGE, SMALL, Network, Size
 from training.restore.shots import Library
@@ -35,8 +35,8 @@ EXAMPLES = "fields", "frames", "tape-fields", "tape-frames"
 RECIPES = {
     "fields": Recipe("fields", LARGE, 36_000),
     "frames": Recipe("frames", LARGE, 36_000),
-    "tape-fields": Recipe("tape-fields", LARGE, 29_000, start="restore-fields"),
-    "tape-frames": Recipe("tape-frames", LARGE, 18_000, start="restore-tape-fields"),
+    "tape-fields": Recipe("tape-fields", LARGE, 30_000, start="restore-fields"),
+    "tape-frames": Recipe("tape-frames", LARGE, 16_000, start="restore-tape-fields"),
     "fast-fields": Recipe("fields", SMALL, 16_000),
     "fast-frames": Recipe("frames", SMALL, 12_000, start="restore-fast-fields"),
     "fast-tape-fields": Recipe("tape-fields", SMALL, 14_000, start="restore-fast-fields"),
@@ -65,6 +65,11 @@ def main() -> None:
         network = Network(recipe.size, guided="tape" in name)
         if recipe.start:
             network.start_from(read_weights(recipe.start))
+        if recipe.size == SMALL:
+            teacher = Network(LARGE, guided="tape" in name)
+            teacher.start_from(read_weights(f"restore-{recipe.examples}"))
+            for examples in files:
+                teach(teacher, examples)
         checkpoint, out = args.work / f"{name}.checkpoint", args.out / f"restore-{name}.npz"
         descend(network, files, held_back, args.steps or recipe.steps, checkpoint, out, fields="fields" in name)
 
@@ -77,7 +82,8 @@ def _examples(name: str, folders: list[Path], count: int, work: Path) -> list[np
         if not path.exists():
             seed = [SEED, EXAMPLES.index(name), number]
             write_examples(path, library(held_back=not number), seed, fields="fields" in name, is_tape="tape" in name)
-    return [np.asarray(np.load(path, mmap_mode="r")) for path in paths]
+    # Copy on write, so that teaching leaves the files as they are.
+    return [np.asarray(np.load(path, mmap_mode="c")) for path in paths]
 
 
 if __name__ == "__main__":

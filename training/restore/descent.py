@@ -22,6 +22,8 @@ STEPS_PER_BASIS = 50
 TRAIT_JITTER = 0.06  # keeps the judge from telling the shots apart by their traits
 ERROR_FLOORS = 1.0, 0.5  # squared levels of luma and chroma; keep flat patches from ruling the loss
 CHROMA_SHARE, NOISE_SHARE, FLICKER_SHARE = 0.45, 0.03, 0.6
+TEACHER_SHARE = 0.8
+INPUTS = "own", "guides", "theirs", "present", "traits"
 
 
 def batch(files: Sequence[np.ndarray], rng: np.random.Generator, *, fields: bool) -> list[Tensor]:
@@ -68,8 +70,7 @@ def validate(network: Network, examples: np.ndarray, *, fields: bool) -> np.ndar
     """Mean dB over bicubic: in luma, chroma and steadiness."""
     gains = []
     for shot in examples.reshape(-1, FRAMES_PER_SHOT):
-        names = "own", "guides", "theirs", "present", "traits", "answer"
-        *inputs, answer = (torch.from_numpy(shot[name][:2].copy()).float() for name in names)
+        *inputs, answer = (torch.from_numpy(shot[name][:2].copy()).float() for name in (*INPUTS, "answer"))
         before, after = (
             torch.stack(
                 [each.mean() for each in (*squared_errors(result, answer)[:2], flicker(result - answer, fields))]
@@ -78,6 +79,14 @@ def validate(network: Network, examples: np.ndarray, *, fields: bool) -> np.ndar
         )
         gains.append(10 * ((before + 1 / 12) / (after + 1 / 12)).log10())
     return torch.stack(gains).mean(0).numpy()
+
+
+@torch.no_grad()
+def teach(teacher: Network, examples: np.ndarray) -> None:
+    """Mix a larger network's answers into the true ones. They leave out what no network can know."""
+    for shot in examples.reshape(-1, FRAMES_PER_SHOT):
+        answers = teacher(*(torch.from_numpy(shot[name].copy()) for name in INPUTS)).numpy()
+        shot["answer"] += TEACHER_SHARE * (answers - shot["answer"])
 
 
 def descend(
