@@ -22,7 +22,7 @@ LARGEST_HEIGHT = 620  # no tape has more lines
 LEAST_CONTRAST = 6.0  # levels; a blue screen or black shows nothing of the recording
 MOST_ROUGHNESS = 0.9  # from line to line, as a share of the contrast; snow has more
 # Values are rounded, so that another CPU measures the same.
-OFFSET_STEP, LEAST_OFFSET, TAP_STEP = 0.25, 0.5, 1 / 256
+OFFSET_STEP, LEAST_OFFSET, TAP_STEP = 0.25, 1.0, 1 / 256
 TELLING_OFFSET = 2.5  # lines; colour that lies so low speaks for a tape too
 GAIN_FREQUENCIES = np.linspace(0.02, 0.25, 24)  # cycles a pixel
 # Small pictures in these codecs are blocky, and the networks for tape clean them better than those for discs.
