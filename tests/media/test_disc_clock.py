@@ -223,6 +223,29 @@ def test_a_scratch_in_a_vob_given_by_itself_is_named(convert, vob):
     assert holes_in(convert(vob)) == [pytest.approx((1.2, 2.4), abs=0.11)]
 
 
+@pytest.mark.parametrize(
+    ("name", "codec", "sound"),
+    [("in.mkv", "mpeg4", "pcm_s16le"), ("in.wmv", "wmv2", "wmav2"), ("in.ts", "mpeg2video", "mp2")],
+)
+def test_a_blank_stretch_in_another_kind_of_file_is_named(convert, tmp_path, name, codec, sound):
+    source = clips.write(tmp_path / name, clips.numbered(100), codec, sounds=[clips.Sound(sound)], gop_size=1)
+    scratch(source, (count := source.stat().st_size // SECTOR) // 3, count // 3)
+    report = convert(source)
+    [(length, _)] = holes_in(report)
+    assert length == pytest.approx((100 - len(clips.play(report.output).frames)) / 25, abs=0.11)
+
+
+def test_a_still_over_digital_silence_is_no_loss(convert, tmp_path):
+    source = clips.write(tmp_path / "in.mkv", clips.numbered(3), times=[0, 2, 2.04], sounds=[clips.Sound("pcm_s16le")])
+    assert not convert(source, strict=True).warnings
+
+
+def test_a_title_whose_clock_and_sound_begin_late_has_no_empty_lead(convert, tmp_path):
+    disc = write_disc(tmp_path / "disc", [Title([Cell(0, 100, sounds=0, clock=30), Cell(100, clock=34)])])
+    played = clips.play(convert(disc, strict=True).output)
+    assert played.times[0] == 0 and played.beeps() == pytest.approx([4.5], abs=0.03)
+
+
 def test_a_clock_that_jumps_ahead_in_a_whole_vob_is_no_loss(convert, tmp_path):
     (vob := tmp_path / "in.vob").write_bytes(Cell(0).data(tmp_path) + Cell(25, clock=30).data(tmp_path))
     assert clips.play(convert(vob, strict=True).output).numbers == list(range(50))

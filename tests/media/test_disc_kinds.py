@@ -183,6 +183,18 @@ def test_a_video_cds_tracks_are_titles(convert, video_cd, form):
     assert clips.play(convert(image, title=1).output).numbers == list(range(20))
 
 
+def test_a_track_that_was_copied_from_a_video_cd_as_a_file(convert, tmp_path):
+    track = write_video_cd(tmp_path / "disc.bin", Cell(0, 50)).read_bytes()[160 * 2352 :]
+    (path := tmp_path / "AVSEQ01.DAT").write_bytes(struct.pack("<4sI4s32x", b"RIFF", len(track) + 36, b"CDXA") + track)
+    played = clips.play(convert(path, strict=True).output)
+    assert played.numbers == list(range(50)) and played.beeps() == pytest.approx([0.5], abs=0.03)
+
+
+def test_a_title_sets_ifo_is_answered_with_the_remedy(convert, folder):
+    with pytest.raises(VidinterpError, match="give its folder"):
+        convert(folder / "VTS_01_0.IFO")
+
+
 def test_a_cue_sheet_without_its_image_names_it(convert, video_cd):
     video_cd.unlink()
     with pytest.raises(VidinterpError, match=r"'Karaoke\.bin', which is missing"):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vidinterp._errors import OptionError, VidinterpError
+from vidinterp._media.discs.cd_images import copied_track_layout
 from vidinterp._media.discs.disc import Disc
 from vidinterp._media.discs.files import find_disc
 from vidinterp._media.discs.loose_vobs import notes_beside, title_parts
@@ -70,6 +71,8 @@ def files_of(paths: tuple[Path, ...], options: Options) -> Located:
     first, given = paths[0], Input(paths)
     if first.suffix.lower() == ".vob" and all(path.is_file() for path in paths):
         refuse_encrypted(given.extents, str(first))
+    if len(paths) == 1 and first.is_file():
+        given = replace(given, raw_sectors=copied_track_layout(first))
     notes = notes_beside(paths) if first.suffix.lower() == ".vob" else moi_notes(first)
     stem = first.stem[:-2] if len(paths) > 1 else first.stem
     return Located(_with_choices(replace(given, notes=notes), stem, options), stem)

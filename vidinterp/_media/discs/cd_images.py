@@ -14,6 +14,7 @@ from vidinterp._media.opening.input import RawSectors
 RAW, WITHOUT_ADDRESS = RawSectors(2352, 24), RawSectors(2336, 8)
 SECTORS_A_SECOND, LEAD_IN = 75, 150
 VOLUME_SECTOR, ENTRIES_SECTOR = 16, 151
+RIFF_HEADER = 44  # bytes
 SYNC = b"\0" + b"\xff" * 10 + b"\0"
 LARGEST_CUE_SHEET, MOST_ENTRIES = 1 << 16, 500
 CUE_LINE = re.compile(
@@ -40,6 +41,17 @@ def is_cd_image(path: Path) -> bool:
     if path.suffix.lower() == ".cue":
         return any(track.mode.startswith("MODE2") for track in _cue_tracks(path))
     return _layout_of(path) is not None or (path.suffix.lower() == ".bin" and _cue_sheet_of(path) is not None)
+
+
+def copied_track_layout(path: Path) -> RawSectors | None:
+    """Windows gives a Video CD's track, such as AVSEQ01.DAT, as raw sectors after a RIFF header."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(RIFF_HEADER + len(SYNC))
+    except OSError:
+        return None
+    is_raw = head.startswith(b"RIFF") and head[8:12] == b"CDXA" and head.endswith(SYNC)
+    return RAW._replace(header=RIFF_HEADER + RAW.header) if is_raw else None
 
 
 def cd_tracks(path: Path) -> tuple[Path, list[Track]]:

@@ -54,8 +54,8 @@ class VideoCd:
 
     def input_of(self, title: DiscTitle) -> tuple[Input, list[str]]:
         extent, layout = self._tracks[title.number]
-        chosen = Title(title.number, 0, (extent,), b"", raw_sectors=layout)
-        return Input((extent.path,), self._place, chosen, notes=title.notes), []
+        chosen = Title(title.number, 0, (extent,), b"")
+        return Input((extent.path,), self._place, chosen, raw_sectors=layout, notes=title.notes), []
 
 
 def _mpeg_1_shape(opening: bytes) -> Fraction:

@@ -7,15 +7,15 @@ from bisect import bisect_right
 import numpy as np
 
 from vidinterp._media.opening.extents import ExtentReader
-from vidinterp._media.opening.input import DiscClock, Input, RawSectors, Title
+from vidinterp._media.opening.input import DiscClock, Input, RawSectors
 from vidinterp._media.opening.sectors import SECTOR, SectorReader, read_timestamp, timestamp_places, write_timestamp
 
 FORM_2_DATA = 2324  # bytes in a Video CD's sector
 
 
 def disc_reader(given: Input) -> ExtentReader:
-    if given.title and given.title.raw_sectors:
-        return _VideoCdTrack(given.title, given.title.raw_sectors)
+    if given.raw_sectors:
+        return _VideoCdTrack(given, given.raw_sectors)
     return _OnOneClock(given, given.disc_clock) if given.disc_clock else SectorReader(given.extents, given.primer)
 
 
@@ -46,11 +46,11 @@ class _OnOneClock(SectorReader):
 class _VideoCdTrack(ExtentReader):
     """Each sector's address and checksum are blanked, since they can look like start codes."""
 
-    def __init__(self, title: Title, layout: RawSectors) -> None:
-        super().__init__(title.extents)
+    def __init__(self, given: Input, layout: RawSectors) -> None:
+        super().__init__(given.extents)
         self._layout = layout
 
     def read_at(self, start: int, size: int) -> bytes:
         data = np.frombuffer(super().read_at(start, size), np.uint8)
-        places = np.arange(start, start + len(data)) % self._layout.size - self._layout.header
-        return np.where((places >= 0) & (places < FORM_2_DATA), data, np.uint8(0xFF)).tobytes()
+        places = (np.arange(start, start + len(data)) - self._layout.header) % self._layout.size
+        return np.where(places < FORM_2_DATA, data, np.uint8(0xFF)).tobytes()

@@ -51,7 +51,7 @@ class RawSectors(NamedTuple):
     """A CD image keeps each sector's address and checksum around its data."""
 
     size: int
-    header: int
+    header: int  # the bytes before the first sector's data
 
 
 class Title(NamedTuple):
@@ -61,7 +61,6 @@ class Title(NamedTuple):
     length: int  # in ticks; 0 if unknown
     extents: tuple[Extent, ...]
     primer: bytes  # packs that make the demuxer know, from the start, the streams that begin later
-    raw_sectors: RawSectors | None = None
 
 
 class FrameRepair(NamedTuple):
@@ -97,6 +96,7 @@ class Input:
     paths: tuple[Path, ...] = ()  # one file, the parts of one video, or none for standard input
     place: Path | None = None  # what the user knows it as, if not as its first file: an output is named after this
     title: Title | None = None
+    raw_sectors: RawSectors | None = None  # of a Video CD
     disc_clock: DiscClock | None = None  # None where no navigation packs or tables give one
     program: int | None = None
     continuations: frozenset[int] = frozenset()  # programmes that continue the chosen one

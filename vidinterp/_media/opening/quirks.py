@@ -20,7 +20,9 @@ class Quirks:
     gains_streams: bool = False  # after it has been opened
     has_programmes: bool = False  # listed in tables that may later give a stream another PID or codec
     may_have_holes: bool = False  # where packets were lost on the air, and the clock ran on
-    may_be_from_disc: bool = False  # and then be blank where a scratch could not be read
+    may_be_from_disc: bool = False  # and have a DVD's navigation packs
+    skips_blanks: bool = False  # it passes in silence over sectors that a drive could not read
+    pads_with_zeros: bool = False
     states_length: bool = False  # reliably, so that a file that ends sooner has been cut off
     has_own_zero: bool = False  # a first picture later than time zero is meant to be late
     has_one_shape: bool = False  # it states the picture's shape, whatever size the frames are
@@ -31,13 +33,13 @@ class Quirks:
 
 
 QUIRKS = {
-    "asf": Quirks(states_length=True),
+    "asf": Quirks(states_length=True, skips_blanks=True, pads_with_zeros=True),
     "avi": Quirks(gains_streams=True, states_length=True, may_ruin_index=True),
     "dv": Quirks(may_change=True, gains_streams=True, counts_bytes=True),
-    "flv": Quirks(gains_streams=True, states_length=True),
-    "matroska": Quirks(states_length=True, has_own_zero=True),
+    "flv": Quirks(gains_streams=True, states_length=True, skips_blanks=True),
+    "matroska": Quirks(states_length=True, has_own_zero=True, skips_blanks=True),
     "mov": Quirks(states_length=True, has_own_zero=True, has_one_shape=True, has_edit_lists=True),
-    "mpeg": Quirks(may_change=True, gains_streams=True, may_be_from_disc=True),
+    "mpeg": Quirks(may_change=True, gains_streams=True, may_be_from_disc=True, skips_blanks=True),
     "mpegts": Quirks(may_change=True, gains_streams=True, has_programmes=True, may_have_holes=True),
     "mpegvideo": Quirks(may_change=True),
     "mxf": Quirks(states_length=True),

@@ -330,7 +330,7 @@ class Source:
 
 def _file_for(given: Input, *, cancellable: bool) -> tuple[io.IOBase | None, str | None]:
     """What to read from, unless FFmpeg can open the file itself, and the demuxer if that is known."""
-    if given.title or given.disc_clock:
+    if given.title or given.disc_clock or given.raw_sectors:
         return disc_reader(given), "mpeg"
     paths = given.paths
     if given.part_lengths:
@@ -349,6 +349,8 @@ def _unreadable(paths: tuple[Path, ...], name: str, error: Exception) -> Vidinte
         return VidinterpError(f"{name} is a folder with no DVD in it; give a file, or use `vidinterp batch`")
     if paths and not paths[0].exists():
         return VidinterpError(f"{name} does not exist; check the name")
+    if paths and paths[0].suffix.upper() in (".IFO", ".BUP"):
+        return UnreadableError(f"{name} is only a table of a DVD's contents; give its folder")
     if isinstance(error, PermissionError):
         return VidinterpError(f"cannot read {name}: {reason(error)}; check its permissions")
     return UnreadableError(f"{name} is not a video that can be read ({reason(error)}); check that it plays")

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from vidinterp._media.opening.source import Source
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.dv_losses import report_dv_losses
-from vidinterp._media.reading.holes import BlankFinder, HoleFinder
 from vidinterp._media.reading.playback import ScratchFinder, held_against_length, without_overlaps
 from vidinterp._media.reading.splice import Shifted
 from vidinterp._media.reading.torn_sound import without_torn_sound
@@ -20,7 +19,7 @@ def followed(
     given, video = source.input, source.video.index
     if repairs := given.dv_repairs:
         return report_dv_losses(packets, repairs, video, origin, log)
-    if source.quirks.may_be_from_disc and source.rereadable:
+    if source.rereadable:
         packets = without_torn_sound(packets, source, log)
     if clock := given.disc_clock:
         sounds = [each.index for each in source.sounds]
@@ -29,12 +28,3 @@ def followed(
         )
         return without_overlaps(packets, given, clock, sounds)
     return held_against_length(packets, given.title, log) if given.title and not is_cut else packets
-
-
-def hole_finder(source: Source, period: int, log: ReadLog) -> HoleFinder | BlankFinder | None:
-    """A title with a clock needs none, since that tells what is meant."""
-    if source.quirks.may_have_holes:
-        return HoleFinder(source.video.index, period, log)
-    if source.quirks.may_be_from_disc and source.rereadable and not source.input.disc_clock:
-        return BlankFinder(source.input, source.video.index, period, log)
-    return None

@@ -17,7 +17,8 @@ from vidinterp._media.picture import Picture
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.clock import even_out_film, repair_times
 from vidinterp._media.reading.decode import decode
-from vidinterp._media.reading.follow import followed, hole_finder
+from vidinterp._media.reading.follow import followed
+from vidinterp._media.reading.holes import HoleFinder
 from vidinterp._media.reading.neighbours import with_neighbours
 from vidinterp._media.reading.playback import hold_last_picture
 from vidinterp._media.reading.timeline import Timeline
@@ -143,7 +144,7 @@ def _on_output_time(
 ) -> Iterator[Spliced]:
     """Without the tracks' packets that end before `begin`."""
     video = source.video.index
-    holes = hole_finder(source, reading.period, log)
+    holes = HoleFinder(source, reading.period, log) if HoleFinder.suits(source) else None
     reached = 0  # on the file's own clock
     now = max(0, begin or 0)  # a stream with no timestamps stays here, and so is read whole
     for timed, to_file_time in followed(timeline, source, reading.origin, log, is_cut=begin is not None):

@@ -25,13 +25,15 @@ ATTEMPTS = ((0, 1), (1, 3), (3, 8))
 KEY_FRAMES_NEEDED = ATTEMPTS[-1][1] + 1
 LONGEST_LEAD = 10 * SECOND  # of a container's zero before its first picture
 LONGEST_SOUND_LEAD = 60 * SECOND  # sound that seems to start further from the picture is on another clock
+LONGEST_DISC_LEAD = SECOND  # the same in a title with a primer, whose sound seems to start at zero
 PRIMING = SECOND // 5  # sound may start this far before zero
 
 
 def origin_of(source: Source, first_picture: int) -> int:
     """The file time that a player shows as zero."""
     starts = (to_ticks(each.start_time, each.time_base) for each in source.sounds if each.start_time is not None)
-    earliest = min([first_picture, *(time for time in starts if abs(time - first_picture) < LONGEST_SOUND_LEAD)])
+    longest = LONGEST_DISC_LEAD if source.input.primer else LONGEST_SOUND_LEAD
+    earliest = min([first_picture, *(time for time in starts if abs(time - first_picture) < longest)])
     is_primed = -PRIMING < earliest < 0 <= first_picture
     return 0 if is_primed or (source.quirks.has_own_zero and 0 <= earliest < LONGEST_LEAD) else earliest
 
