@@ -64,6 +64,16 @@ def test_an_archive_has_the_original_sound_and_every_track(convert, tmp_path, cu
     assert played.beeps(0) == pytest.approx([0.5 - cut.get("start", 0)], abs=0.02)
 
 
+def test_a_cut_through_long_packets_reports_no_loss(convert, tmp_path):
+    def add(output, _):
+        sound = output.add_stream("pcm_s16le", 8000, layout="mono")
+        return [clips.packet_for(sound, bytes(16_000), second, 1) for second in range(2)]
+
+    source = clips.write(tmp_path / "in.mkv", clips.numbered(50), extra=add)
+    [frames] = clips.play(convert(source, start=0.1, duration=1, strict=True).output).sounds.values()
+    assert sum(each.samples for each in frames) == 8000
+
+
 @pytest.mark.parametrize(
     ("tracks", "name", "remedy"), [("archive", "out.mp4", ".mkv"), ("compatible", "o.mkv", ".mp4")]
 )
@@ -89,6 +99,7 @@ def far_west(monkeypatch):
         ("1991-05-04", "out.mp4", "1991-05-04T20:00:00"),
         ("1970", "out.mkv", "1970-01-01T20:00:00"),
         ("1962/7", "out.mkv", "1962-07-01T20:00:00"),
+        ("1965-07-04", "out.mp4", "1965-07-04T20:00:00"),
         ("2009-06-12 15:30+02:00", "out.mov", "2009-06-12T13:30:00"),
         (datetime.datetime(1994, 12, 25, 9, 5, 1, 500), "out.mp4", "1994-12-25T17:05:01"),
     ],

@@ -7,6 +7,7 @@ from tests.support import clips
 from tests.support.captures import as_bytes, blue_screen, flat, letterboxed, snow
 from tests.support.pictures import scene
 from vidinterp._media.probing.bars import find_bars
+from vidinterp._media.probing.blank import is_blank
 from vidinterp._options import parse_options
 from vidinterp._planning.job import prepare
 from vidinterp._values import Crop
@@ -81,6 +82,12 @@ def in_colour(luma):
 def test_blue_screens_and_snow_hide_no_bars(tmp_path):
     gaps = [blue_screen(SIZE)] * 11 + [snow(SIZE, seed) for seed in range(11)]
     assert planned_crop(tmp_path, gaps + [letterboxed(in_colour(PICTURES[0]), 32)] * 22) == Crop(top=32, bottom=32)
+
+
+def test_snow_that_was_softened_is_still_no_picture():
+    [specks, *chroma] = snow(SIZE)
+    softened = sum(np.roll(specks / 4, rows, axis=0) for rows in range(4))
+    assert is_blank([as_bytes(softened), *chroma]) and not is_blank(in_colour(PICTURES[0]))
 
 
 def test_only_the_cut_is_looked_at(tmp_path):

@@ -15,7 +15,7 @@ FLAT_SHARE = 0.99
 BLUE_FLAT_SHARE = 0.8  # lower, since a recorder writes on its blue screen
 LEAST_BLUE = 165  # of Cb
 LEAST_SNOW = 10  # its deviation, in levels
-MOST_SNOW_CORRELATION = 0.35  # between a line and the next of its field
+LINES_APART, MOST_SNOW_CORRELATION = 4, 0.3  # a capture card or a codec makes nearer lines of snow alike
 LEAST_BAR_COLOUR = 25  # the deviation of Cb and of Cr across colour bars
 
 
@@ -49,10 +49,10 @@ def _row_means(plane: Plane, count: int) -> Array:
 
 
 def _is_snow(luma: Plane) -> bool:
-    field = luma[::2].astype(np.float32)
-    field -= field.mean()
-    variance = np.mean(field**2)
-    return bool(variance > LEAST_SNOW**2 and np.mean(field[1:] * field[:-1]) < MOST_SNOW_CORRELATION * variance)
+    lines = luma[::LINES_APART].astype(np.float32)
+    lines -= lines.mean()
+    variance = np.mean(lines**2)
+    return bool(variance > LEAST_SNOW**2 and np.mean(lines[1:] * lines[:-1]) < MOST_SNOW_CORRELATION * variance)
 
 
 def _is_colour_bars(chroma: Sequence[Plane]) -> bool:

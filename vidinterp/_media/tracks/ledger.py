@@ -19,10 +19,14 @@ class Ledger:
 
     def read(self, packet: av.Packet[Any]) -> None:
         if packet.pts is not None and not packet.is_discard:
-            time = to_ticks(packet.pts, packet.time_base)
-            if time >= 0 and (self._end is None or time < self._end):
-                self._since = time if self._owed < IN_STEP else self._since
-                self._owed += to_ticks(packet.duration or 0, packet.time_base)
+            start, end = (
+                to_ticks(each, packet.time_base) for each in (packet.pts, packet.pts + (packet.duration or 0))
+            )
+            # One packet may hold a whole second, and only its part inside the cut is owed.
+            start, end = max(start, 0), end if self._end is None else min(end, self._end)
+            if start < end:
+                self._since = start if self._owed < IN_STEP else self._since
+                self._owed += end - start
 
     def written(self, packet: av.Packet[Any]) -> None:
         """Silence that fills a gap is no credit against a later loss."""

@@ -17,6 +17,8 @@ FILLER_TAGS = ("keywords", "genre", "album", "copyright", "description", "artist
 FILLER = "~vidinterp~"
 HEADER = 8  # of a box: its size and kind
 UTF_8 = 1
+# FFmpeg takes an earlier time in the movie's header for Unix time, and so reads 1965 as 2031. As a key it is safe.
+FIRST_SAFE_YEAR = "1970"
 
 
 class _Box(NamedTuple):
@@ -28,6 +30,8 @@ class _Box(NamedTuple):
 def reserve_keys(tags: MutableMapping[str, str]) -> bytes:
     """Returns the box that `write_keys` takes; empty if `tags` has no such keys."""
     keys = {key: tags[key] for key in APPLE_KEYS if key in tags}
+    if tags.get("creation_time", FIRST_SAFE_YEAR) < FIRST_SAFE_YEAR:
+        keys["creation_time"] = tags.pop("creation_time")
     unused = next((name for name in FILLER_TAGS if name not in map(str.lower, tags)), None)
     if not keys or not unused:
         return b""
