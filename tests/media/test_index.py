@@ -108,6 +108,12 @@ def test_every_key_frame_leads_on_across_restarts(tmp_path):
     assert wrong_seeks(joined(tmp_path / "in.vob", 4, 3, "mp2")) == []
 
 
+def test_seeking_among_many_frames_in_one_pack_keeps_each_frames_time(tmp_path):
+    """A blue screen's frames are so small that seconds of them share one timestamp."""
+    frames = [np.full(SMALL[::-1], 40, np.uint8)] * 400
+    assert wrong_seeks(clips.write(tmp_path / "in.mpg", frames, "mpeg2video", 5, gop_size=3)) == []
+
+
 def test_a_wrong_index_costs_only_time(tmp_path):
     plan = plan_for(joined(tmp_path / "in.vob", 3, 5, "mp2"), start=13)
     index = plan.input.index

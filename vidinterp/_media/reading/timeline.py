@@ -74,7 +74,14 @@ class Timeline:
         if tracks_from is not None:
             keys = tuple(key for key in keys if key.tracks_end is None or key.tracks_end < tracks_from)
         for stop_early, begin_early in ATTEMPTS:
-            if len(keys) > begin_early and self._run_up(keys[-1 - begin_early], key := keys[-1 - stop_early]):
+            if len(keys) <= begin_early:
+                break
+            key, earlier = keys[-1 - stop_early], reversed(keys[: len(keys) - begin_early])
+            # Small frames share a pack and its timestamp, which after a jump may go to the end of the frame before.
+            begin = next(
+                (each for each in earlier if key.place.byte is None or each.place.byte != key.place.byte), None
+            )
+            if begin and self._run_up(begin, key):
                 return key
         return None
 
