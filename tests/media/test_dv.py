@@ -89,6 +89,13 @@ def test_a_tape_whose_first_frame_is_lost(convert, filmed, tmp_path, damage):
     assert played.beeps() == pytest.approx([BEEP - (COUNT - len(played.frames)) / 25], abs=0.005)
 
 
+def test_several_garbled_frames_in_a_row_add_no_sound_track(convert, filmed, tmp_path):
+    frames = filmed()
+    played = clips.play(convert(tape(tmp_path, *frames[:2], *map(garbled, frames[2:6]), *frames[6:]), **SMALL).output)
+    assert len(played.sounds) == 1 and played.beeps() == pytest.approx([BEEP], abs=0.005)
+    assert played.numbers[6:] == list(range(6, COUNT)) and played.size == (96, 72)
+
+
 def test_a_capture_that_begins_and_ends_inside_a_frame(convert, filmed, tmp_path):
     report = convert(tape(tmp_path, b"".join(filmed())[50_001:-50_000]), **SMALL)
     assert clips.play(report.output).numbers == list(range(1, COUNT - 1))

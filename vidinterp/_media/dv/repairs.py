@@ -20,7 +20,8 @@ from vidinterp._progress import phase
 
 RAW_DV = ".dv", ".dif"
 NEIGHBOURS = 15  # frames on either side, against which a flag is judged
-LONE = 2  # a run of so few frames is stray if it is outnumbered at all
+# A run of so few frames is stray if it is outnumbered at all: anywhere, and between frames that agree.
+LONE, ENCLOSED = 2, 5
 OUTNUMBERED = 4  # a longer one, if it is outnumbered so many times
 SHORTEST_RECORDING = 25  # frames; fewer of the other standard are a deck's errors
 
@@ -135,7 +136,8 @@ def _strays(flags: Sequence[Hashable]) -> set[int]:
         end = start + sum(1 for _ in run)
         around = Counter(flags[max(0, start - NEIGHBOURS) : end + NEIGHBOURS])
         own, most = around[flag], max(around.values())
-        if own * OUTNUMBERED <= most or (end - start <= LONE and own < most):
+        is_enclosed = start > 0 and end < len(flags) and flags[start - 1] == flags[end]
+        if own * OUTNUMBERED <= most or (end - start <= (ENCLOSED if is_enclosed else LONE) and own < most):
             strays.update(range(start, end))
         start = end
     return strays
