@@ -47,6 +47,8 @@ def compare(
             say(f"warning: {warning}")
     if as_json:
         print_json({"output": destination.output} | page.figures(comparison))
+    elif not quiet and not reference:
+        print_table([("method", "fps"), *((each.method, f"{each.fps:.0f}") for each in comparison.results)])
     elif not quiet:
         rows = [
             (

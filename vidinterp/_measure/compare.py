@@ -13,9 +13,11 @@ import numpy as np
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Array, Plane, as_canvas
 from vidinterp._measure import scores
-from vidinterp._measure.sampling import picture_at, span_of
+from vidinterp._measure.sampling import as_it_was, picture_at, span_of
 from vidinterp._measure.timing import alternate
 from vidinterp._media.picture import Picture, as_rgb
+from vidinterp._media.probing.blank import is_blank
+from vidinterp._media.probing.gaps.screens import Screen, screen_of
 from vidinterp._media.stills import Still, encode_still
 from vidinterp._media.ticks import SECOND
 from vidinterp._methods.method import Method, WindowFrame
@@ -33,10 +35,14 @@ from vidinterp._values import Box, Crop
 
 TIMING_SECONDS = 0.2
 SAME_SHAPE = 0.03
+MOST_HALVINGS = 3
+ORIGINAL = "original"
 
 
 @dataclass(frozen=True)
 class Result:
+    """Without a reference, the scores are of the halved input. They reward keeping noise, and are only in --json."""
+
     method: str
     psnr: float
     ssim: float
@@ -65,8 +71,7 @@ def compare(
 ) -> Comparison:
     plan, title = _plan(path, options)
     first, last = span_of(plan)
-    found = (picture_at(plan, first + (last - first) * (2 * index + 1) // (2 * count)) for index in range(count))
-    samples = list({picture.time: picture for picture in found if picture}.values())
+    samples = _telling_pictures(plan, first, last, count)
     if not samples:
         raise VidinterpError(f"no frame of {path} can be sampled; check that it plays")
     pictures: dict[str, list[bytes]] = {}
@@ -80,16 +85,23 @@ def compare(
         raise VidinterpError(
             f"{path} is too small to score; give a video of {scores.SMALLEST_SIDE} pixels a side or more"
         )
+    plain = as_it_was(plan)
+    pictures[ORIGINAL] = [_jpeg(_upscaled(plain, each, plain.picture.scaling.method), plan) for each in samples]
     results = []
     for method in methods:
         note(f"trying {method.name}")
-        frames = [_upscaled(plan, picture, method) for picture in samples]
+        own = plan.with_method(method)
+        mended = own.picture.scaling.method
+        # Dropouts and jitter are repaired as the fields are read.
+        is_repaired = own.reading.repairs != plan.reading.repairs
+        inputs = [(is_repaired and picture_at(own, each.time)) or each for each in samples]
+        frames = [_upscaled(plan, picture, mended) for picture in inputs]
         pictures[method.name] = [_jpeg(frame, plan) for frame in frames]
         if reference:
             lumas = [plan.encoding.layout.packed(frame)[0] for frame in frames]
         else:
             lumas = [_halved_and_restored(plan, picture, method, options.fixed_sharpness) for picture in samples]
-        call = partial(InProcess(plan.picture.mapping(samples[0]), method), samples[0], frames[0].copy())
+        call = partial(InProcess(plan.picture.mapping(inputs[0]), mended), inputs[0], frames[0].copy())
         seconds = median(alternate({"": call}, TIMING_SECONDS)[""])
         ssim = fmean(scores.ssim([luma], [truth]) for luma, truth in zip(lumas, truths, strict=True))
         psnr, vmaf = fmean(map(scores.psnr, lumas, truths)), scores.vmaf(lumas, truths, consecutive=False)
@@ -98,13 +110,34 @@ def compare(
     return Comparison(path, title, reference, plan.size, times, results, pictures)
 
 
+def _telling_pictures(plan: Plan, first: int, last: int, count: int) -> list[Picture]:
+    """From the middles of equal parts. For each that shows only a blue screen, snow or black, it looks between them."""
+    telling: dict[int, Picture] = {}
+    blank: dict[int, Picture] = {}
+    for parts in (count << halvings for halvings in range(MOST_HALVINGS + 1)):
+        for index in range(parts):
+            if len(telling) < count and (
+                picture := picture_at(plan, first + (last - first) * (2 * index + 1) // (2 * parts))
+            ):
+                (blank if _is_blank(plan, picture) else telling)[picture.time] = picture
+        if not blank:
+            break
+    return sorted((telling or blank).values(), key=lambda picture: picture.time)[:count]
+
+
+def _is_blank(plan: Plan, picture: Picture) -> bool:
+    mapping = plan.picture.mapping(picture)
+    planes = [(plane >> mapping.source.depth - 8).astype(np.uint8) for plane in mapping.planes(picture)]
+    return is_blank(planes) or screen_of(planes)[0] != Screen.PICTURE
+
+
 def _plan(path: Path, options: Options) -> tuple[Plan, str]:
     examined = examine(locate(path, replace(options, subtitles="off")), options)
     with examined.source as source:
         if not source.rereadable:
             raise VidinterpError(f"{path} can be read only once; give an ordinary file")
         tags = {key.lower(): value for key, value in source.container.metadata.items()}
-        return make_plan(examined, None, options).for_any_method(), tags.get("title", "")
+        return make_plan(examined, None, options, any_method=True).for_any_method(), tags.get("title", "")
 
 
 def _originals(plan: Plan, reference: Path, options: Options, times: list[int]) -> tuple[Plan, list[Plane]]:

@@ -3,7 +3,7 @@ const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
 const stage = element("stage");
 const SIDES = ["left", "right"];
-const DIGITS = { psnr: 2, ssim: 4, vmaf: 1, fps: 0 };
+const DIGITS = data.reference ? { psnr: 2, ssim: 4, vmaf: 1, fps: 0 } : { fps: 0 };
 const view = { divider: 0.5, zoom: 1, x: 0, y: 0 }; // x and y are shares of the stage
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 const isShown = (method) => SIDES.some((side) => element(side).value === method);
@@ -42,7 +42,7 @@ function show() {
     picture.alt = element(`${side}-tag`).textContent = method;
   }
   drawTable();
-  drawPlot();
+  if (data.reference) drawPlot();
 }
 
 function drawTable() {
@@ -119,10 +119,11 @@ element("zoom").addEventListener("input", (event) => zoomTo(Number(event.target.
 for (const id of [...SIDES, "frame", "score"]) element(id).addEventListener("change", show);
 
 const names = Object.keys(data.pictures);
-const best = data.results.reduce((a, b) => (b.psnr > a.psnr ? b : a)).method;
+const best = data.reference ? data.results.reduce((a, b) => (b.psnr > a.psnr ? b : a)) : data.results.at(-1);
 for (const side of SIDES) element(side).append(...names.map((name) => new Option(name)));
-element("right").value = best;
-element("left").value = ["bicubic", ...names].find((name) => name !== best && names.includes(name)) ?? best;
+element("left").value = "original";
+element("right").value = ["restore", "restore-fast"].find((name) => names.includes(name)) ?? best.method;
+if (!data.reference) for (const scored of document.querySelectorAll(".scored")) scored.hidden = true;
 element("frame").append(...data.times.map((time) => new Option(`${time.toFixed(2)} s`)));
 for (const key of ["psnr", "ssim", "vmaf"]) {
   if (data.results[0][key] !== null) element("score").append(new Option(key.toUpperCase(), key));
@@ -130,8 +131,7 @@ for (const key of ["psnr", "ssim", "vmaf"]) {
 document.title = element("name").textContent = data.title ? `${data.input}: ${data.title}` : data.input;
 element("basis").textContent = data.reference
   ? `Scores are against the reference ${data.reference}, at ${data.width}x${data.height}.`
-  : "There is no reference, so scores come from halving the input and restoring it with each method." +
-    " That rewards keeping the input's own noise and blocks, so trust your eyes first.";
+  : "There is no reference, so there are no scores: judge by eye. For tapes and discs, use vidinterp restore.";
 stage.style.aspectRatio = `${data.width} / ${data.height}`;
 stage.style.width = `min(100%, ${(80 * data.width) / data.height}vh)`;
 show();
