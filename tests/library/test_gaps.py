@@ -67,7 +67,7 @@ def test_screens_in_a_row_are_one_gap_despite_a_rolling_frame(tmp_path):
 
 def test_a_short_moment_and_a_voice_inside_a_long_gap_are_kept(tmp_path):
     parts = [(blue, 2), (picture, 0.6), (blue, 3), (blue, 1, voice), (blue, 3)]
-    first, second, third = gaps_in(tmp_path, parts, codec="ffvhuff")
+    first, second, third = gaps_in(tmp_path, parts, "tape.avi", codec="ffvhuff")
     assert (first[:2], second[0], third[1]) == ((0, 2), 2.6, 9.6) and 4 < second[1] < 5.6 and 6.6 < third[0] < 8
 
 

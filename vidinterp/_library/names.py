@@ -52,21 +52,21 @@ def output_paths(
 
     Resume state goes by the output's name, so a name stays the same as the recordings before it are finished.
     """
-    untried: dict[str, Iterator[Path]] = {}
+    untried: dict[str, Iterator[int]] = {}
     taken: set[str] = set()
     paths = []
     for recording, existing in zip(recordings, made or [None] * len(recordings), strict=True):
         usual = usual_path(recording, out, archive=archive, codec=codec)
-        free = (each for each in untried.setdefault(_key(usual), _variants(usual)) if _key(each) not in taken)
+        variants = (_variant(usual, number) for number in untried.setdefault(_key(usual), count(1)))
+        free = (each for each in variants if _key(each) not in taken)
         path = next(each for each in free if each == existing or not os.path.lexists(each))
         taken.add(_key(path))
         paths.append(existing or path)
     return paths
 
 
-def _variants(path: Path) -> Iterator[Path]:
-    yield path
-    yield from (path.with_stem(f"{path.stem} ({number})") for number in count(2))
+def _variant(path: Path, number: int) -> Path:
+    return path.with_stem(f"{path.stem} ({number})") if number > 1 else path
 
 
 def _key(path: Path) -> str:

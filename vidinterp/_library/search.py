@@ -9,8 +9,8 @@ from typing import NamedTuple
 from vidinterp._errors import NotVideoError
 from vidinterp._job.events import OnProgress, watched
 from vidinterp._library import kept, split_captures
-from vidinterp._library.kinds import is_film, kind_by_headers, kind_of, shape_of
-from vidinterp._library.records import ANALOGUE_TAPE, DV_TAPE, HD_VIDEO, Contents, Gap, Source, Take
+from vidinterp._library.kinds import is_film, kind_by_headers, kind_of, may_have_gaps, shape_of
+from vidinterp._library.records import HD_VIDEO, Contents, Gap, Source, Take
 from vidinterp._media.containers import MP4
 from vidinterp._media.fields.timetable import FieldPlan
 from vidinterp._media.opening import source as opening
@@ -108,12 +108,10 @@ def _read_through(source: Source, given: Input) -> Searched:
         origin = origin_of(opened, found.first_time)
         length = index.frames * found.period if index.end is None else index.end - origin
         kind, why = kind_of(opened, found)
-        film = is_film(opened, found, kind)
         contents = _described(source, opened, found, length, kind, why)
-        # A film can have gaps around it only on a tape. A stream with no timestamps cannot be cut.
-        if kind != HD_VIDEO and index.end is not None and (not film or kind in (ANALOGUE_TAPE, DV_TAPE)):
+        if index.end is not None and may_have_gaps(opened, found, kind):  # with no timestamps it cannot be cut
             reading = Reading(origin, False, None, found.period, FieldPlan("off"), found.first_time, (0, 0))
-            blanks = find_gaps(opened, reading, length, is_film=film)
+            blanks = find_gaps(opened, reading, length, is_film=is_film(opened, found, kind))
             gaps = tuple(Gap(_seconds(each.start), _seconds(each.end), each.screen.value) for each in blanks)
             contents = _judged_without_gaps(replace(contents, gaps=gaps), opened)
         takes = tuple(Take(_seconds(max(0, each.time - origin)), each.date) for each in index.takes)
