@@ -134,16 +134,14 @@ def test_the_estimate_follows_the_pace_of_a_run(box):
 
 
 def test_a_sample_shows_before_and_after_in_step(box):
-    [path] = {
-        each["output"]
-        for each in restored(box, "--sample", "-m", "smooth-mean", "--crf", 5)["recordings"]
-        if each["status"] == "sampled"
-    }
-    assert [each.name for each in (box.parent / "out").iterdir()] == ["samples"]
-    lumas = np.float32(clips.play(box.parent / path).lumas)
-    original = np.float32(clips.play(next(box.iterdir())).lumas[25:55])[:, :, 40:116]
-    before, after = (np.abs(lumas[..., left + 4 : left + 76] - original[..., 4:]).mean() for left in (0, 80))
-    assert len(lumas) == 30 and before < 1.5 and 1.3 * before < after < 8  # that method softens
+    assert restored(box, "--sample", "-m", "smooth-mean", "--size", "240p", "--crf", 5)["sampled"] == 1
+    [path] = (each for each in (box.parent / "out").rglob("*") if each.is_file())
+    assert path == box.parent / "out/samples/1994-12-25 tape before and after.mp4"
+    lumas = np.float32(clips.play(path).lumas)
+    original = np.float32(clips.play(next(box.iterdir())).lumas[25:55]).repeat(2, 1).repeat(2, 2)[..., 84:236]
+    before, after = lumas[..., 4:156], lumas[..., 164:316]
+    assert max(np.abs(half - original).mean() for half in (before, after)) < 5
+    assert np.square(np.diff(after)).mean() < 0.9 * np.square(np.diff(before)).mean()  # that method softens
 
 
 def test_hd_is_copied_or_remuxed_at_its_own_size(shared_workers, tmp_path):
