@@ -1,4 +1,7 @@
-"""What `restore` costs before it converts anything: python -m benchmarks.library [search|readings|planning|estimates]"""
+"""What `restore` costs before it converts anything: python -m benchmarks.library [NAME...]
+
+The names are search, readings, planning and estimates.
+"""
 
 from __future__ import annotations
 
@@ -60,13 +63,16 @@ def _repeated(unit: Path, seconds: float, times: int) -> Path:
     """The same packets again and again, since encoding a long tape would take far longer than searching it."""
     with av.open(unit) as model, av.open(path := unit.with_stem(f"{unit.stem} x{times}"), "w") as output:
         streams = [output.add_stream_from_template(each) for each in model.streams]
+        last_dts = dict.fromkeys(range(len(streams)), -1000)  # Matroska gives its first packets none
         for turn in range(times):
             with av.open(unit) as source:
                 for packet in source.demux():
                     if packet.size:
                         shift = round(turn * seconds / packet.time_base)
-                        packet.pts, packet.dts = (None if t is None else t + shift for t in (packet.pts, packet.dts))
-                        packet.stream = streams[packet.stream.index]
+                        index = packet.stream.index
+                        last_dts[index] = last_dts[index] + 1 if packet.dts is None else packet.dts + shift
+                        packet.pts, packet.dts = packet.pts + shift, last_dts[index]
+                        packet.stream = streams[index]
                         output.mux(packet)
     return path
 
