@@ -16,6 +16,8 @@ from tests.support.systems import copy_folder
 from vidinterp import VidinterpError
 from vidinterp._media.discs.disc import Disc
 from vidinterp._media.discs.files import find_disc
+from vidinterp._media.probing.indexing import indexed
+from vidinterp._media.ticks import SECOND
 
 FILM = range(150)
 
@@ -120,6 +122,12 @@ def test_a_cut_far_into_a_silent_slideshow_begins_with_its_slide(convert, tmp_pa
     disc = write_disc(tmp_path / "disc", [Title([Cell(number, 1, sounds=0, pause=10) for number in range(8)], ())])
     played = clips.play(convert(disc, start=58, duration=10, strict=True).output)
     assert played.numbers == [5, 6] and shown_at(played, 6) == [2.24]
+
+
+def test_the_index_ends_where_the_last_slide_does(tmp_path):
+    disc = Disc(find_disc(write_disc(tmp_path / "disc", [Title([Cell(0, 1, lasts=50, pause=3)])])))
+    index = indexed(disc.input_of(disc.titles[0])[0]).index
+    assert index.end - index.start == 5 * SECOND
 
 
 def test_sound_is_in_step_after_a_pause(convert, tmp_path):

@@ -136,12 +136,15 @@ class _Indexer:
         saw_all = is_complete and not self._is_resumed and len(self._first_bytes) == len(source.container.streams)
         # Which streams a programme has may still change after all have begun.
         is_settled = saw_all and len(source.programmes) <= 1
+        end, clock = self.end, source.input.disc_clock
+        if is_complete and clock and end is not None and not self._restarts:
+            end = max(end, clock.readable_end)  # the last slide stays
         return Index(
             key_frames=tuple(self._keys),
             restarts=tuple(self._restarts),
             takes=self._takes.finish(),
             start=self._start,
-            end=self.end,
+            end=end,
             is_complete=is_complete,
             frames=self._untimed_frames if self.end is None else 0,
             sizes=dict(self._sizes),
