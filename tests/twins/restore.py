@@ -5,6 +5,8 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from vidinterp._kernels.canvas import MARGIN
+from vidinterp._kernels.patches import LOBE
 from vidinterp._methods.restore import features as f
 from vidinterp._methods.restore import guidance, matching
 from vidinterp._methods.restore import motion as settings
@@ -26,27 +28,40 @@ def halved(plane):
     return filtered(plane, np.outer([1, 3, 3, 1], [1, 3, 3, 1]) / 64)[::2, ::2]
 
 
-def moved(plane, top, left, side, vector):
-    """A square, from the nearest 32nd of a sample, by Lanczos."""
+def interpolator(count, fraction):
+    d = np.abs(np.arange(count) - count // 2 + 1 - fraction)
+    near, far = np.polyval([LOBE + 2, -LOBE - 3, 0, 1], d), LOBE * np.polyval([1, -5, 8, -4], d)
+    taps = {2: 1 - d, 4: np.where(d < 1, near, far), 6: np.sinc(d) * np.sinc(d / 3)}[count]
+    return taps / taps.sum()
+
+
+def moved(plane, top, left, shape, vector, count):
+    """A block, from the nearest 32nd of a sample, with `count` taps. It is not taken from beyond the margin's rows."""
     (y, down), (x, across) = (divmod(int(np.floor(each * 32 + 0.5)), 32) for each in vector)
-    taps = [np.sinc(d) * np.sinc(d / 3) for d in (np.arange(-2, 4) - phase / 32 for phase in (down, across))]
-    windows = sliding_window_view(piece(plane, top + y - 2, left + x - 2, side + 5, side + 5), (6, 6))
-    return np.einsum("yxab,a,b->yx", windows, *(each / each.sum() for each in taps))
+    rows, columns = np.add(shape, count - 1)
+    top = np.clip(top + y - count // 2 + 1, -MARGIN, len(plane) + MARGIN - rows)
+    windows = sliding_window_view(piece(plane, top, left + x - count // 2 + 1, rows, columns), (count, count))
+    return np.einsum("yxab,a,b->yx", windows, interpolator(count, down / 32), interpolator(count, across / 32))
 
 
-def overlapped(grid, step, square):
-    """The sum of `square(i, j, top, left)` under triangular windows."""
-    side = 1 - np.abs(np.arange(2 * step) - step + 0.5) / step
-    total = np.zeros(((grid[0] + 1) * step, (grid[1] + 1) * step))
+def overlapped(grid, step, square, overlap=None):
+    """The sum of `square(i, j, top, left)`, under triangles across and trapezoids down that share `overlap` rows."""
+    overlap, from_middle = overlap or step, np.abs(np.arange(2 * step) - step + 0.5)
+    down, across = (((step + each) / 2 - from_middle).clip(0, each) / each for each in (overlap, step))
+    total, spare = np.zeros(((grid[0] + 1) * step, (grid[1] + 1) * step)), (step - overlap) // 2
     for i, j in np.ndindex(grid):
-        part = np.outer(side, side) * square(i, j, step * (i - 1), step * (j - 1))
-        total[step * i : step * (i + 2), step * j : step * (j + 2)] += part
+        part = np.outer(down[down > 0], across) * square(i, j, step * (i - 1) + spare, step * (j - 1))
+        total[step * i + spare : step * (i + 2) - spare, step * j : step * (j + 2)] += part
     return total[step:-step, step:-step]
 
 
-def warped(plane, motion):
+def warped(plane, motion, taps, overlap):
     step = len(plane) // (len(motion) - 1)
-    return overlapped(motion.shape[:2], step, lambda i, j, y, x: moved(plane, y, x, 2 * step, motion[i, j] * step / 8))
+
+    def block(i, j, y, x):
+        return moved(plane, y, x, (step + overlap, 2 * step), motion[i, j] * step / 8, taps)
+
+    return overlapped(motion.shape[:2], step, block, overlap)
 
 
 def matched(own, other, parents, radius):
@@ -74,7 +89,7 @@ def refined(own, other, motion, unit):
     slopes, equations = np.array([filtered(padded, sobel), filtered(padded, sobel.T)]) / unit, {}
     for i, j in np.ndindex(motion.shape[:2]):
         y, x, vector = 8 // unit * i, 8 // unit * j, np.floor(motion[i, j] / unit * 32 + 0.5) / 32
-        error = (padded[y : y + 8, x : x + 8] - moved(other, y - 4, x - 4, 8, vector)).ravel()
+        error = (padded[y : y + 8, x : x + 8] - moved(other, y - 4, x - 4, (8, 8), vector, settings.TAPS)).ravel()
         gradient = slopes[:, y : y + 8, x : x + 8].reshape(2, -1)
         normal, pull = gradient @ gradient.T, settings.STIFFNESS * (np.mean(error**2) + settings.LEAST_ERROR)
         equations[i, j] = normal, normal @ vector * unit + gradient @ error, pull
@@ -97,15 +112,44 @@ def pyramid(luma):
     return levels
 
 
-def motion_between(own, other):
+def motion_between(own, other, sizes):
+    """`sizes` are the levels of the pyramid on which it is refined."""
     levels = list(zip(pyramid(own), pyramid(other), strict=True))
     found = np.zeros((1, 1, 2), int)
     for level in (4, 3, 2, 1):
         found = matched(*(each // 1 for each in levels[level]), found, matching.RADIUS if level == 4 else 0)
     found = 2.0 * found
-    for level in (1, 0):
+    for level in sizes:
         found = refined(*levels[level], found, 1 << level)
     return found
+
+
+def tracked(lumas, fast):
+    """The motion from frame 0 to each of the others."""
+
+    def nearest(field, vectors):
+        places = np.floor(np.moveaxis(np.indices(field.shape[:2]), 0, -1) + vectors / 8 + 0.5).astype(int)
+        return field[*np.moveaxis(places.clip(0, np.subtract(field.shape[:2], 1)), -1, 0)]
+
+    found = {0: 0}
+    for offset in sorted(lumas, key=abs)[1:]:
+        nearer = offset - np.sign(offset)
+        step = motion_between(*(lumas[each] for each in sorted((offset, nearer))), (1, 0) if fast else (1,))
+        so_far = found[nearer]
+        motion = (
+            so_far + nearest(step, so_far) if offset > 0 else so_far - nearest(step, so_far - nearest(step, so_far))
+        )
+        found[offset] = motion if fast else refined(lumas[0], lumas[offset], motion, 1)
+    del found[0]
+    return found
+
+
+def waves(motion, other_field, is_field, chroma_by_field):
+    down, across = motion
+    lines = (down + other_field) / 2 if is_field else down
+    chroma = (down / 2 + other_field) / 2 if chroma_by_field else down / 2
+    angles = 2 * np.pi * np.array([across, lines, chroma], float)
+    return np.concatenate([np.cos(angles), np.sin(angles[:2])])
 
 
 def in_blocks(plane):

@@ -11,6 +11,7 @@ import numba
 from numba.core import event
 
 from vidinterp._kernels.cache import KernelCache
+from vidinterp._kernels.compiler import KernelCompiler, PieceCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,7 +21,7 @@ _FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrappe
 
 def kernel(function: F) -> F:
     """Compile on first use for the argument types met, and keep the result on disk."""
-    dispatcher = numba.njit(**_FLAGS)(function)
+    dispatcher = numba.njit(pipeline_class=KernelCompiler, **_FLAGS)(function)
     with contextlib.suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
         dispatcher._cache = KernelCache(function)
     return cast(F, dispatcher)
@@ -28,7 +29,9 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """A piece of a kernel."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+    return cast(
+        F, numba.njit(forceinline=True, no_cpython_wrapper=True, pipeline_class=PieceCompiler, **_FLAGS)(function)
+    )
 
 
 def on_compiling(notify: Callable[[], object]) -> AbstractContextManager[object]:

@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from vidinterp._kernels.vector_type import FEATURES, HAS_NEON, VECTOR_BYTES, VectorType, halves, joined, shuffle, spread
+from vidinterp._kernels.vector_type import FEATURES, HAS_NEON, VECTOR_BYTES, VectorType, halves, joined, shuffle
 from vidinterp._kernels.vectors import LANES_16, LANES_32, ROUNDER, Typed, address, call, operation
 
 WORDS, PAIRS = VectorType(types.int16), VectorType(types.int32)
@@ -21,7 +21,7 @@ _WIDE = ir.VectorType(ir.IntType(32), LANES_16)
 _X86_NAMES = {32: "llvm.x86.avx512.{}.512", 16: "llvm.x86.avx2.{}"}  # by the words in a vector
 _X86 = _X86_NAMES.get(LANES_16)
 _HALF = ir.VectorType(ir.IntType(16), 4)  # of a NEON register
-_HAS_VNNI = VECTOR_BYTES == 64 and "avx512vnni" in FEATURES
+_HAS_VNNI = {64: "avx512vnni", 32: "avxvnni"}.get(VECTOR_BYTES) in FEATURES
 
 # How far apart the pairs that one `pick` fetches may begin.
 PICK_SPAN = {64: 31, 32: 8}.get(VECTOR_BYTES, 15 if HAS_NEON else 1 << 14)
@@ -36,11 +36,11 @@ def _by_registers(builder: Any, emit: Callable[..., Any], *values: Any) -> Any:
     )
 
 
-def _dot(builder: Any, sums: Any, *words: Any) -> Any:
+def emit_dot(builder: Any, sums: Any, *words: Any) -> Any:
     count = words[0].type.count
     if _HAS_VNNI and count == LANES_16:
         factors = (builder.bitcast(each, PAIRS.llvm) for each in words)
-        return call(builder, "llvm.x86.avx512.vpdpwssd.512", PAIRS.llvm, sums, *factors)
+        return call(builder, f"llvm.x86.avx512.vpdpwssd.{8 * VECTOR_BYTES}", PAIRS.llvm, sums, *factors)
     if _X86:
         name = _X86_NAMES[count].format("pmaddw.d" if count == 32 else "pmadd.wd")
         return builder.add(sums, call(builder, name, sums.type, *words))
@@ -60,7 +60,7 @@ def dot(total: VectorType, left: VectorType, right: VectorType) -> Typed:
     words = VectorType(types.int16, 2 * total.count).llvm
 
     def emit(context: Any, builder: Any, sums: Any, *factors: Any) -> Any:
-        return _by_registers(builder, _dot, sums, *(builder.bitcast(each, words) for each in factors))
+        return _by_registers(builder, emit_dot, sums, *(builder.bitcast(each, words) for each in factors))
 
     return total, emit
 
@@ -115,13 +115,15 @@ def narrow_alternating(first: VectorType, second: VectorType) -> Typed:
 
 
 @operation
-def rounded_pairs(first: VectorType, second: VectorType, factor: Any) -> Typed:
-    """Two vectors of floats, times `factor`, as the members of pairs. They must fit 16 bits."""
+def rounded_pairs(first: VectorType, second: VectorType, first_factor: VectorType, second_factor: VectorType) -> Typed:
+    """Two vectors of floats, each times its factor, as the members of pairs. They must fit 16 bits."""
 
-    def emit(context: Any, builder: Any, a: Any, b: Any, scalar: Any) -> Any:
-        times, rounder = spread(context, builder, scalar, factor, first), first.llvm([ROUNDER] * first.count)
-        name = f"llvm.fmuladd.v{first.count}f32"
-        low, high = (builder.bitcast(call(builder, name, first.llvm, x, times, rounder), PAIRS.llvm) for x in (a, b))
+    def emit(context: Any, builder: Any, a: Any, b: Any, *factors: Any) -> Any:
+        name, rounder = f"llvm.fmuladd.v{first.count}f32", first.llvm([ROUNDER] * first.count)
+        low, high = (
+            builder.bitcast(call(builder, name, first.llvm, values, factor, rounder), PAIRS.llvm)
+            for values, factor in zip((a, b), factors, strict=True)
+        )
         low, high = builder.and_(low, PAIRS.llvm([0xFFFF] * LANES_32)), builder.shl(high, PAIRS.llvm([16] * LANES_32))
         return builder.bitcast(builder.or_(low, high), WORDS.llvm)
 

@@ -9,20 +9,21 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from vidinterp._kernels.canvas import MARGIN, Array, Plane, aligned_zeros
+from vidinterp._kernels.canvas import MARGIN, Plane, aligned
 from vidinterp._kernels.jit import inline
 from vidinterp._kernels.pairs import scale
 from vidinterp._kernels.rounding import round_keeping_sums
 from vidinterp._kernels.vector_type import VECTOR_BYTES, VectorType, compare, halves, joined, shuffle
-from vidinterp._kernels.vectors import Typed, Vector, address, call, load_sixteen, operation
+from vidinterp._kernels.vectors import LANES_16, Typed, Vector, address, call, operation
 
 PATCH, BLOCK = 8, 16
-PHASE_BITS, TAPS = 5, 6
+ABREAST = LANES_16 // PATCH  # the patches whose rows fill a vector
+PHASE_BITS = 5
 PHASES = 1 << PHASE_BITS
-BEFORE = TAPS // 2 - 1  # taps to the left of the sample
+FAR = 1 << 30  # phases
+LOBE = -0.7  # of the cubic; deeper than Catmull-Rom's, which would soften what it moves
 ONE = 1 << 15  # of a fraction
 LONG = ir.IntType(64)
-Six = tuple[Vector, Vector, Vector, Vector, Vector, Vector]
 
 
 def _loading_rows(plane: Any, count: int) -> Typed:
@@ -68,69 +69,83 @@ def distance(first: VectorType, second: VectorType) -> Typed:
 
 
 @operation
-def _under_taps(upper: VectorType, lower: VectorType) -> Typed:
-    """From two rows of a block, the quarter of a patch that lies under each tap."""
+def load_abreast(plane: Any, row: Any, column: Any, starts: Any, which: Any) -> Typed:
+    """A row of several patches of 16 bits, in one vector. That row of `starts` says how much further each begins."""
+    assert starts.dtype == types.int64
+
+    def emit(context: Any, builder: Any, array: Any, y: Any, x: Any, table: Any, which: Any) -> Any:
+        rows, kind = [], VectorType(plane.dtype, PATCH).llvm
+        for patch in map(cgutils.intp_t, range(ABREAST)):
+            start = builder.load(address(context, builder, starts, table, which, patch, LONG))
+            place = address(context, builder, plane, array, y, builder.add(builder.sext(x, LONG), start), kind)
+            rows.append(builder.load(place, align=1))
+        return joined(builder, rows)
+
+    return VectorType(plane.dtype), emit
+
+
+@operation
+def shifted_abreast(left: VectorType, right: VectorType) -> Typed:
+    """From rows of patches and of those to their right, what lies 0, 1, 2 and 3 samples further on."""
 
     def emit(context: Any, builder: Any, first: Any, second: Any) -> Any:
-        orders = ([row + tap + x for row in (0, BLOCK) for x in range(PATCH)] for tap in range(TAPS))
+        def source(lane: int, shift: int) -> int:
+            return lane + shift if lane % PATCH + shift < PATCH else lane + shift - PATCH + left.count
+
+        orders = ([source(lane, shift) for lane in range(left.count)] for shift in range(4))
         return cgutils.pack_array(builder, [shuffle(builder, first, second, order) for order in orders])
 
-    return types.UniTuple(upper, TAPS), emit
+    return types.UniTuple(left, 4), emit
 
 
-def lanczos_table() -> Plane:
-    """For each phase, a vector of each tap."""
-    distances = np.arange(TAPS) - BEFORE - np.arange(PHASES)[:, None] / PHASES
-    taps = np.sinc(distances) * np.sinc(distances / (TAPS // 2))
-    table = aligned_zeros((PHASES, TAPS * BLOCK), np.int16)
+@operation
+def load_taps(table: Any, phase: Any, like: Any) -> Typed:
+    """That row of a `tap_table`, which has as many taps as the tuple `like` has items."""
+    vector = VectorType(table.dtype, BLOCK)
+
+    def emit(context: Any, builder: Any, array: Any, y: Any, _: Any) -> Any:
+        places = (cgutils.intp_t(tap * BLOCK) for tap in range(len(like)))
+        taps = [builder.load(address(context, builder, table, array, y, x, vector.llvm), align=1) for x in places]
+        return cgutils.pack_array(builder, taps)
+
+    return types.UniTuple(vector, len(like)), emit
+
+
+@operation
+def pushed(rows: Any, newest: VectorType) -> Typed:
+    """A tuple of vectors without its first, and with another at its end."""
+
+    def emit(context: Any, builder: Any, old: Any, new: Any) -> Any:
+        return cgutils.pack_array(builder, [*cgutils.unpack_tuple(builder, old)[1:], new])
+
+    return rows, emit
+
+
+def tap_table(count: int) -> Plane:
+    """For each phase, a block's row of each tap: of straight lines for 2, a sharp cubic for 4, and Lanczos for 6."""
+    x = np.abs(np.arange(count) - (count // 2 - 1) - np.arange(PHASES)[:, None] / PHASES)
+    cubic = np.where(x < 1, ((LOBE + 2) * x - LOBE - 3) * x * x + 1, LOBE * (((x - 5) * x + 8) * x - 4))
+    taps = {2: 1 - x, 4: cubic, 6: np.sinc(x) * np.sinc(x / 3)}[count]
     # One short of ONE still leaves a 14-bit sample as it is.
-    table[:] = round_keeping_sums(ONE * taps / taps.sum(axis=1, keepdims=True)).clip(max=ONE - 1).repeat(BLOCK, axis=1)
-    return table
+    words = round_keeping_sums(ONE * taps / taps.sum(axis=1, keepdims=True)).clip(max=ONE - 1)
+    return aligned(words.repeat(BLOCK, axis=1).astype(np.int16))
 
 
 @inline
 def in_phases(distance: np.float32) -> int:
-    return int(np.floor(distance * np.float32(PHASES) + np.float32(0.5)))
+    """Rounded. The offset keeps the number positive, so that cutting off its fraction rounds down."""
+    return int(np.float64(distance) * PHASES + (FAR + 0.5)) - FAR
 
 
 @inline
-def within(start: int, length: int) -> int:
-    """The nearest start from which a patch and its taps stay in the canvas's margin."""
-    return min(max(start, BEFORE - MARGIN), length + MARGIN - PATCH - TAPS + BEFORE)
+def within(start: int, length: int, size: int) -> int:
+    """The nearest start from which so many samples stay in the canvas's margin."""
+    return min(max(start, -MARGIN), length + MARGIN - size)
 
 
 @inline
-def load_six(plane: Plane, y: int, x: int, down: int, across: int) -> Six:
-    return (
-        load_sixteen(plane, y, x),
-        load_sixteen(plane, y + down, x + across),
-        load_sixteen(plane, y + 2 * down, x + 2 * across),
-        load_sixteen(plane, y + 3 * down, x + 3 * across),
-        load_sixteen(plane, y + 4 * down, x + 4 * across),
-        load_sixteen(plane, y + 5 * down, x + 5 * across),
-    )
-
-
-@inline
-def taps_for(table: Array, phases: int) -> Six:
-    return load_six(table, phases & PHASES - 1, 0, 0, BLOCK)
-
-
-@inline
-def filtered(samples: Six, taps: Six) -> Vector:
-    near = scale(samples[0], taps[0]) + scale(samples[1], taps[1]) + scale(samples[2], taps[2])
-    return near + scale(samples[3], taps[3]) + scale(samples[4], taps[4]) + scale(samples[5], taps[5])
-
-
-@inline
-def take_patch(canvas: Plane, top: int, left: int, down: Six, across: Six) -> tuple[Vector, Vector, Vector, Vector]:
-    """From between the samples, in quarters. `top` and `left` are those of its first taps."""
-    a, b, c, d, e, f = load_six(canvas, top, left, 1, 0)
-    g, h, i, j, k, m = load_six(canvas, top + TAPS, left, 1, 0)
-    n = load_sixteen(canvas, top + 2 * TAPS, left)
-    return (
-        filtered(_under_taps(filtered((a, b, c, d, e, f), down), filtered((b, c, d, e, f, g), down)), across),
-        filtered(_under_taps(filtered((c, d, e, f, g, h), down), filtered((d, e, f, g, h, i), down)), across),
-        filtered(_under_taps(filtered((e, f, g, h, i, j), down), filtered((f, g, h, i, j, k), down)), across),
-        filtered(_under_taps(filtered((g, h, i, j, k, m), down), filtered((h, i, j, k, m, n), down)), across),
-    )
+def filtered(samples: tuple[Vector, ...], taps: tuple[Vector, ...]) -> Vector:
+    even, odd = scale(samples[0], taps[0]), scale(samples[1], taps[1])
+    for tap in range(2, len(taps), 2):
+        even, odd = even + scale(samples[tap], taps[tap]), odd + scale(samples[tap + 1], taps[tap + 1])
+    return even + odd

@@ -119,11 +119,6 @@ def load(plane: Any, row: Any, column: Any, lane: Any) -> Typed:
 
 
 @operation
-def load_two(plane: Any, row: Any, column: Any) -> Typed:
-    return _loading(plane, VectorType(plane.dtype, 2))
-
-
-@operation
 def load_four(plane: Any, row: Any, column: Any) -> Typed:
     return _loading(plane, VectorType(plane.dtype, 4))
 
@@ -177,6 +172,63 @@ def store_alternating(plane: Any, row: Any, column: Any, even: VectorType, odd: 
         builder.store(mixed, address(context, builder, plane, array, y, x, mixed.type), align=1)
 
     return types.none, emit
+
+
+@operation
+def unzip_lanes(first: VectorType, second: VectorType) -> Typed:
+    """The even lanes of both, and the odd ones."""
+    orders = [list(range(start, 2 * first.count, 2)) for start in (0, 1)]
+    return _shuffles(first, orders)
+
+
+@operation
+def zip_lanes(even: VectorType, odd: VectorType) -> Typed:
+    """Lanes of the two in turn, as two vectors."""
+    order = [lane + side for lane in range(even.count) for side in (0, even.count)]
+    return _shuffles(even, [order[: even.count], order[even.count :]])
+
+
+@operation
+def straddling(first: VectorType, second: VectorType) -> Typed:
+    """Of the two end to end: the vector that begins a lane after `first`, and the one a lane before `second`."""
+    return _shuffles(first, [list(range(start, start + first.count)) for start in (1, first.count - 1)])
+
+
+def _shuffles(vector: VectorType, orders: list[list[int]]) -> Typed:
+    def emit(context: Any, builder: Any, first: Any, second: Any) -> Any:
+        return cgutils.pack_array(builder, [shuffle(builder, first, second, order) for order in orders])
+
+    return types.UniTuple(vector, len(orders)), emit
+
+
+def _loading_repeated(plane: Any, times: int) -> Typed:
+    vector = VectorType(plane.dtype)
+    _, fetch = _loading(plane, VectorType(plane.dtype, vector.count // times))
+
+    def emit(context: Any, builder: Any, *place: Any) -> Any:
+        samples = fetch(context, builder, *place)
+        return shuffle(builder, samples, samples, [lane // times for lane in range(vector.count)])
+
+    return vector, emit
+
+
+@operation
+def load_doubled(plane: Any, row: Any, column: Any) -> Typed:
+    """Each sample in two lanes."""
+    return _loading_repeated(plane, 2)
+
+
+@operation
+def load_quadrupled(plane: Any, row: Any, column: Any) -> Typed:
+    """Each sample in four lanes."""
+    return _loading_repeated(plane, 4)
+
+
+@operation
+def lane_numbers() -> Typed:
+    """0, 1, 2 and so on, in 32 bits."""
+    vector = VectorType(types.int32)
+    return vector, lambda context, builder: vector.llvm(list(range(vector.count)))
 
 
 @operation
@@ -248,8 +300,9 @@ def maximum(left: Any, right: Any) -> Typed:
 
 
 @operation
-def absolute(floats: VectorType) -> Typed:
-    return _lanewise(lambda builder, vector, value: _generic(builder, "fabs", vector, value), floats)
+def absolute(values: VectorType) -> Typed:
+    name, flags = ("fabs", []) if values.is_float else ("abs", [cgutils.false_bit])
+    return _lanewise(lambda builder, vector, value: _generic(builder, name, vector, value, *flags), values)
 
 
 @operation

@@ -17,6 +17,7 @@ from vidinterp._kernels.vectors import Vector, multiply_add, splat
 TILE, SPAN = 4, 6
 NEAR, FAR = 0.5**0.5, 2**0.5
 GAIN = 3 * (1 + NEAR)  # the most by which `forward` enlarges
+INVERSE_SCALES = 1.0, NEAR, 0.5, 1.0
 Six = tuple[Vector, Vector, Vector, Vector, Vector, Vector]
 
 
@@ -42,11 +43,11 @@ def forward(d: Six) -> Six:
 
 @inline
 def inverse(m: Six) -> tuple[Vector, Vector, Vector, Vector]:
-    """Along one axis, in floats."""
+    """Along one axis, in floats. The results are still to be multiplied by INVERSE_SCALES."""
     p, q, r, s = m[1] + m[2], m[1] - m[2], m[3] + m[4], m[3] - m[4]
     return (
         m[0] + p + r,
-        multiply_add(s, FAR, q * NEAR),
-        multiply_add(r, 2, p * 0.5),
-        multiply_add(s, 2 * FAR, multiply_add(q, NEAR / 2, m[5])),
+        multiply_add(s, 2, q),
+        multiply_add(r, 4, p),
+        multiply_add(multiply_add(s, 8, q), NEAR / 2, m[5]),
     )

@@ -4,118 +4,82 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Array, Plane, new_canvas, new_canvases
+from vidinterp._kernels.canvas import Array, Plane, new_canvas
 from vidinterp._kernels.jit import inline, kernel
-from vidinterp._kernels.margins import extend_edges
+from vidinterp._kernels.margins import extend_row
+from vidinterp._kernels.pairs import dot, rounded_pairs
 from vidinterp._kernels.vectors import (
     LANES_32,
     Vector,
-    absolute,
+    convert,
+    lane_numbers,
     load,
-    load_alternating,
-    load_four,
-    load_two,
+    load_doubled,
     maximum,
     minimum,
     multiply_add,
-    peek,
+    select,
     splat,
     store,
-    store_alternating,
+    sum_lanes,
+    zip_lanes,
 )
+from vidinterp._methods.restore.features import members
 from vidinterp._methods.restore.frame import Frame
+from vidinterp._methods.restore.reference import FINE, GRID
+from vidinterp._methods.restore.tiles import BOTH
 
-# A block's answers: 4x4 for luma, 2x2 for each chroma plane, and the noise in its own 2x2 pixels.
-BLUE, RED, NOISE = 16, 20, 24
-ANSWERS = 32  # with padding to whole vectors; a wider network has more of that
+# The planes of answers, which hold pairs: a block's 4x4 for luma, 2x2 for blue and for red, and the noise in its 2x2.
+PARTS = LUMA, BLUE, RED, NOISE, PLANES = 0, 8, 10, 12, 14
 CUBIC = -3 / 128, 29 / 128, 111 / 128, -9 / 128  # Catmull-Rom, a quarter before the third sample
 FULL_TRUST = 1 / 16  # levels of detail around a block, below which its corrections fade out
+TRUST_STEPS = 1024
+RING = 8  # rows of a source that are kept as floats
 
 
 class Assembler:
     def __init__(self, like: Frame) -> None:
-        rows, columns = like.luma.shape
-        self._grainy, self._means = new_canvas((rows, columns), np.float32), np.zeros((1, ANSWERS), np.float32)
-        self._detail, self._trust = new_canvases(2, (rows // 2, columns // 2), np.float32)
-        self._row, self._corrections = new_canvas((1, columns), np.float32), new_canvas((4, 2 * columns), np.float32)
+        self._trust, self._rows = new_canvas(like.blocks, np.float32), new_canvas((RING + 2, like.shape[1]), np.float32)
 
-    def __call__(
-        self, own: Frame, inputs: Plane, answers: Array, grain: float, depth: int, flipped: bool, out: list[Plane]
-    ) -> None:
-        """`grain` is the share of the noise to keep. `out` are canvases twice the size of the frame's planes."""
-        _measure_detail(inputs, self._detail)
-        extend_edges(self._detail)
-        _weigh(answers, self._detail, self._trust, self._means)
+    def __call__(self, own: Frame, detail: Plane, answers: Array, grain: float, depth: int, out: list[Plane]) -> None:
+        """`grain` is the share of the noise to keep. `out` are upright canvases twice the frame's size."""
+        sums = np.zeros(len(PARTS), np.int64)
+        _weigh(answers, detail, self._trust, sums)
         # Nothing that is removed has a mean, so any mean of the answers would be a change of brightness or a cast.
-        for part in np.split(self._means[0], [BLUE, RED, NOISE, NOISE + 4]):
-            part[:] = part.mean()
-        _keep_grain(answers, self._means, self._trust, own.luma, np.float32(grain), self._grainy)
-        extend_edges(self._grainy)
-        for plane, channel, target in zip([self._grainy, *own.chroma], (0, BLUE, RED), out, strict=True):
-            correction = answers, channel, self._means[0, channel], self._trust
-            _double(plane, correction, depth, flipped, self._row, self._corrections, target)
+        *means, noise = np.float32(sums[:-1] / (2 * np.diff(PARTS)) / max(sums[-1] / TRUST_STEPS, 1))
+        for index, target in enumerate(out):
+            source = own.sources[index], own.leads[index], np.float32(FINE * 2.0 ** (8 - own.depths[index]))
+            corrections = answers[PARTS[index] : PARTS[index + 1]], means[index]
+            kept = answers[NOISE:].view(np.int16), noise, np.float32(0 if index else grain)
+            rows = self._rows[:, : target.shape[1] // 2]
+            _double(*source, *corrections, *kept, self._trust, depth, rows, own.seen(target))
 
 
 @kernel
-def _measure_detail(inputs: Plane, out: Plane) -> None:
-    """Flat areas, such as black bars, must keep their level exactly. The frame's first six inputs are zero there."""
-    for y in range(out.shape[0]):
-        for x in range(0, out.shape[1], LANES_32):
-            total = splat(0, np.float32)
-            for index in range(6):
-                total += absolute(load(inputs[index], y, x, np.float32))
-            store(out, y, x, total)
+def _weigh(answers: Array, detail: Plane, trust: Plane, sums: Array) -> None:
+    """How far each block's answers count: flat areas, such as black bars, must keep their level exactly.
 
-
-@kernel
-def _weigh(answers: Array, detail: Plane, trust: Plane, means: Array) -> None:
-    """How far each block's answers count, and their mean by that."""
-    total, channels = 0.0, answers.shape[1] // detail.shape[1]
-    for channel in range(0, ANSWERS, LANES_32):
-        store(means, 0, channel, splat(0, np.float32))
-    for y in range(detail.shape[0]):
-        for x in range(0, detail.shape[1], LANES_32):
+    `sums` gets each part's answers by that weight, and then the weights. Integers add up alike on any CPU.
+    """
+    rows, columns = detail.shape
+    for y in range(rows):
+        weights = splat(0, np.int32)
+        for x in range(0, columns, LANES_32):
             around = load(detail, y, x, np.float32)
             for row in (y - 1, y + 1):
                 around += load(detail, row, x - 1, np.float32) + load(detail, row, x + 1, np.float32)
-            store(trust, y, x, minimum(around * (1 / FULL_TRUST), 1))
-        for x in range(detail.shape[1]):
-            total += peek(trust, y, x)
-        for channel in range(0, ANSWERS, 2 * LANES_32):
-            first = second = splat(0, np.float32)
-            for x in range(detail.shape[1]):
-                at, share = x * channels + channel, peek(trust, y, x)
-                first = multiply_add(load(answers, y, at, np.float32), share, first)
-                second = multiply_add(load(answers, y, at + LANES_32, np.float32), share, second)
-            store(means, 0, channel, load(means, 0, channel, np.float32) + first)
-            store(means, 0, channel + LANES_32, load(means, 0, channel + LANES_32, np.float32) + second)
-    for channel in range(ANSWERS):
-        means[0, channel] /= max(total, 1)
-
-
-@inline
-def _unpack(
-    answers: Array, channel: int, mean: np.float32, trust: Plane, y: int, side: int, out: Plane, top: int
-) -> None:
-    """One row of blocks, as `side` rows of a plane."""
-    channels = answers.shape[1] // trust.shape[1]
-    for x in range(trust.shape[1]):
-        at, share = x * channels + channel, peek(trust, y, x)
-        if side == 4:
-            for row in range(4):
-                store(out, top + row, 4 * x, (load_four(answers, y, at + 4 * row) - mean) * share)
-        else:
-            for row in range(2):
-                store(out, top + row, 2 * x, (load_two(answers, y, at + 2 * row) - mean) * share)
-
-
-@kernel
-def _keep_grain(answers: Array, means: Array, trust: Plane, own: Plane, grain: np.float32, out: Plane) -> None:
-    for y in range(trust.shape[0]):
-        _unpack(answers, NOISE, means[0, NOISE], trust, y, 2, out, 2 * y)
-        for row in range(2 * y, 2 * y + 2):
-            for x in range(0, own.shape[1], LANES_32):
-                store(out, row, x, multiply_add(load(out, row, x, np.float32), grain, load(own, row, x, np.float32)))
+            share = select(lane_numbers() < columns - x, minimum(around * (1 / FULL_TRUST), 1), 0)
+            store(trust, y, x, share)
+            weights += convert(share * TRUST_STEPS, np.int32)
+        sums[-1] += sum_lanes(weights)
+        for part in range(len(PARTS) - 1):
+            total = splat(0, np.int32)
+            for x in range(0, columns, LANES_32):
+                block = splat(0, np.int32)
+                for index in range(PARTS[part], PARTS[part + 1]):
+                    block = dot(block, load(answers[index], y, x, np.int32), splat(BOTH, np.int32))
+                total += convert(convert(block, np.float32) * load(trust, y, x, np.float32), np.int32)
+            sums[part] += sum_lanes(total)
 
 
 @inline
@@ -125,36 +89,71 @@ def _cubic(far: Vector, before: Vector, nearest: Vector, after: Vector) -> Vecto
     )
 
 
+@inline
+def _at(plane: Plane, y: int, x: int) -> Vector:
+    return load(plane, y, x, np.float32)
+
+
+@inline
+def _correct(
+    scratch: Plane, line: int, x: int, pairs: Vector, mean: np.float32, share: Vector
+) -> tuple[Vector, Vector]:
+    """Doubles along the row."""
+    b, c, d = _at(scratch, line, x - 1), _at(scratch, line, x), _at(scratch, line, x + 1)
+    even, odd = members(pairs)
+    return (
+        multiply_add(even - mean, share, _cubic(_at(scratch, line, x - 2), b, c, d)),
+        multiply_add(odd - mean, share, _cubic(_at(scratch, line, x + 2), d, c, b)),
+    )
+
+
 @kernel
 def _double(
-    plane: Plane,
-    correction: tuple[Array, int, np.float32, Plane],
+    source: Plane,
+    lead: int,
+    to_fine: np.float32,
+    answers: Array,
+    mean: np.float32,
+    noise: Array,
+    noise_mean: np.float32,
+    grain: np.float32,
+    trust: Plane,
     depth: int,
-    flipped: bool,
-    scratch: Plane,
-    band: Plane,
+    rows: Plane,
     out: Plane,
 ) -> None:
-    answers, channel, mean, trust = correction
-    rows = len(out) // len(trust)
-    unit, peak = np.float32(1 << depth - 8), np.float32((1 << depth) - 1)
-    for y in range(out.shape[0]):
-        line = y % rows
-        if line == 0:
-            _unpack(answers, channel, mean, trust, y // rows, rows, band, 0)
-        row, side = y // 2, 1 if y % 2 else -1
-        for x in range(-LANES_32, plane.shape[1] + 2, LANES_32):
-            far, before = load(plane, row + 2 * side, x, np.float32), load(plane, row + side, x, np.float32)
-            store(
-                scratch,
-                0,
-                x,
-                _cubic(far, before, load(plane, row, x, np.float32), load(plane, row - side, x, np.float32)),
-            )
-        for x in range(0, plane.shape[1], LANES_32):
-            a, b = load(scratch, 0, x - 2, np.float32), load(scratch, 0, x - 1, np.float32)
-            c, d = load(scratch, 0, x, np.float32), load(scratch, 0, x + 1, np.float32)
-            even, odd = load_alternating(band, line, 2 * x)
-            even, odd = even + _cubic(a, b, c, d), odd + _cubic(load(scratch, 0, x + 2, np.float32), d, c, b)
-            even, odd = minimum(maximum(even * unit, 0), peak), minimum(maximum(odd * unit, 0), peak)
-            store_alternating(out, len(out) - 1 - y if flipped else y, 2 * x, even, odd)
+    """`rows` is a ring of the source's rows with their grain, and then two that are doubled down the columns."""
+    height, columns, is_luma = len(out) // 2, rows.shape[1], len(answers) > 2
+    unit, peak = splat((1 << depth - 8) / FINE, np.float32), np.float32(((1 << depth) - 1) * FINE / (1 << depth - 8))
+    for newest in range(-2, height + 2):
+        y, slot = min(max(newest, 0), height - 1), newest % RING
+        for x in range(0, source.shape[1], LANES_32):
+            store(rows, slot, x, _at(source, min(max(y - lead, 0), len(source) - 1), x) * to_fine)
+        extend_row(rows[:, : source.shape[1]], slot, GRID)
+        if grain:
+            for x in range(0, columns, LANES_32):
+                removed = _at(noise[y % 2], y // 2, x) - noise_mean
+                share = load_doubled(trust, y // 2, x // 2) * grain
+                store(rows, slot, x, multiply_add(removed, share, _at(rows, slot, x)))
+        extend_row(rows, slot, 2)
+        y = newest - 2
+        if y < 0:
+            continue
+        for x in range(-LANES_32, columns + 2, LANES_32):
+            b, c, d = _at(rows, (y - 1) % RING, x), _at(rows, y % RING, x), _at(rows, (y + 1) % RING, x)
+            store(rows, RING, x, _cubic(_at(rows, (y - 2) % RING, x), b, c, d))
+            store(rows, RING + 1, x, _cubic(_at(rows, slot, x), d, c, b))
+        for line in range(2):
+            first = 4 * (y % 2) + 2 * line
+            for x in range(0, columns, LANES_32):
+                if is_luma:
+                    left, right = (
+                        load(answers[first], y // 2, x // 2, np.int32),
+                        load(answers[first + 1], y // 2, x // 2, np.int32),
+                    )
+                    pairs, share = zip_lanes(left, right)[0], load_doubled(trust, y // 2, x // 2)
+                else:
+                    pairs, share = load(answers[line], y, x, np.int32), _at(trust, y, x)
+                even, odd = _correct(rows, RING + line, x, pairs, mean, share)
+                even, odd = minimum(maximum(even, 0), peak), minimum(maximum(odd, 0), peak)
+                store(out, 2 * y + line, 2 * x, rounded_pairs(even, odd, unit, unit))

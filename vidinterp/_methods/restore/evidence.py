@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Array, Plane, new_canvas, new_canvases
+from vidinterp._kernels.canvas import Array, Plane, new_canvases
 from vidinterp._methods.restore import features
 from vidinterp._methods.restore.frame import Frame
 from vidinterp._methods.restore.guidance import Guidance
-from vidinterp._methods.restore.motion import MotionSearch
-from vidinterp._methods.restore.reference import Planes, Reference
-from vidinterp._methods.restore.tiles import Tiles
+from vidinterp._methods.restore.reference import FINE, Planes, Reference
+from vidinterp._methods.restore.tiles import ROWS, Tiles
+from vidinterp._methods.restore.tracking import Tracker
 from vidinterp._methods.restore.warp import Warp
+from vidinterp._methods.restore.waves import fill_waves
 
 QUANTILES = np.array([0.15, 0.5, 0.85])
 MEASURES = 11
@@ -30,81 +31,85 @@ class Neighbour(NamedTuple):
 
 
 class Evidence:
-    """A field's true luma lines must be on the even rows."""
+    """As the frame is seen, a field's true luma lines must be on the even rows."""
 
-    def __init__(self, like: Frame, reach: int, *, guided: bool = False) -> None:
+    def __init__(self, like: Frame, reach: int, *, guided: bool = False, fast: bool = False) -> None:
         """`reach` is the frames on either side."""
         self.offsets, count = (*range(-1, -reach - 1, -1), *range(1, reach + 1)), 2 * reach
-        shape = like.luma.shape
-        blocks = shape[0] // 2, shape[1] // 2
-        self.own = new_canvases(features.OWN, blocks, np.float32)
-        self.guidance = Guidance(blocks) if guided else None
+        self.own = new_canvases(features.OWN, like.blocks, np.float32)
+        self._sizes, self.detail = new_canvases(2, like.blocks, np.float32)
+        self.guidance = Guidance(like.blocks) if guided else None
         self.present = np.zeros(count, np.bool_)
         self.traits = np.zeros(TRAITS, np.float32)  # of the whole frame: how noisy, sharp and steady it is
-        self._search, self._warp, self._tiles = MotionSearch(like.reference), Warp(), Tiles(shape)
-        self._scratch, self._bands = new_canvas(blocks, np.float32), features.NeighbourBands(count, blocks[1])
-        self._luma, pairs = new_canvases(count, shape, np.int16), new_canvases(count, blocks, np.int32)
-        self._chroma, self._differences = pairs.view(np.int16), list(map(Planes, self._luma, pairs))
-        self._drifts = np.zeros((count, 3), np.float32)  # of a fade, or of flicker
-        self._waves = np.zeros((count, features.WAVES, *self._search.grid), np.float32)
+        self._track, self._warp, self._tiles = (
+            Tracker(like.reference, reach, fast=fast),
+            Warp(fast=fast),
+            Tiles(like.shape),
+        )
+        self._luma = new_canvases(count, like.shape, np.int16)
+        self._chroma = new_canvases(count, like.blocks, np.int32).view(np.int16)
+        self._drifts = np.zeros((count, 4), np.int16)
+        waves = features.new_waves(count, self._track.grid)
+        self.differences = features.Differences(self._luma, self._chroma, self._drifts.view(np.int32), waves)
 
     def theirs(self, top: int) -> Plane:
-        """Each neighbour's planes, for the band of blocks from that row. The next call overwrites them."""
-        return self._bands(self._luma, self._chroma, self._drifts, self._waves, self.present, top)
+        """Each neighbour's planes, for the band of blocks from that row."""
+        return features.describe_theirs(self.differences, top)
 
     def gather(
         self, own: Frame, neighbours: Mapping[int, Neighbour], *, is_field: bool, chroma_row: int | None
     ) -> None:
         """`chroma_row` is the first true one, if chroma's rows belong to the fields in turn."""
-        features.describe_own(own.luma, own.half, own.chroma, self._scratch, self.own)
-        self.own[features.CHROMA_LINE] = 0 if chroma_row is None else -1
-        if chroma_row is not None:
-            self.own[features.CHROMA_LINE, chroma_row::2] = 1
-        levels = self._tiles.means(own.reference)[0][0]
-        self._search.look_from(own.reference)
+        words, half = own.words, own.seen(own.reference.half)
+        features.describe_own(words, half, chroma_row, self._sizes, self.detail, self.own)
+        self.differences = self.differences._replace(luma=own.seen(self._luma), chroma=own.seen(self._chroma))
+        levels = self._tiles.means(words.luma[None], words.chroma[None])[0][0, 0]
         self.present[:] = False
-        changes = []
-        for side in (-1, 1):
-            motion = np.zeros((2, *self._search.grid), np.float32)
-            for distance in range(1, max(self.offsets) + 1):
-                if (neighbour := neighbours.get(side * distance)) is None:
-                    break
-                index = self.offsets.index(side * distance)
-                motion = self._search(neighbour.frame, motion * np.float32(distance / max(1, distance - 1)))
-                self._warp.difference(own.reference, neighbour.frame, motion, self._differences[index])
-                if (change := self._compare(index, levels)) is None:
-                    break
-                self._waves[index] = _waves(motion, neighbour.other_field, is_field, chroma_row is not None)
-                self.present[index] = True
-                changes.append(change)
-        self._judge(own, levels, changes, is_field)
+        means, sizes = (np.zeros((len(self.offsets), parts, len(levels)), np.float32) for parts in (3, 2))
+        for offset, motion in self._track(own.reference, {offset: each.frame for offset, each in neighbours.items()}):
+            index, (frame, other_field) = self.offsets.index(offset), neighbours[offset]
+            self._warp.difference(own.reference, frame, motion, Planes(self._luma[index], self._chroma[index]))
+            one = np.s_[index : index + 1]
+            means[one], sizes[one] = self._tiles.means(self.differences.luma[one], self.differences.chroma[one])
+            kinds = own.flipped, other_field, is_field, chroma_row is not None
+            fill_waves(own.seen(motion), *kinds, self.differences.waves[index])
+            self.present[index] = True
+        self._compare(levels, means)
+        self._judge(words, half, levels, sizes[self.present], is_field)
         if self.guidance:
-            self.guidance(own, self._chroma, self._drifts, self.present)
+            self.guidance(half, words.chroma, self.differences, self.present)
 
-    def _compare(self, index: int, levels: Plane) -> Plane | None:
-        """Returns each tile's change in luma and in chroma, or None across a cut."""
-        means, sizes = self._tiles.means(self._differences[index])
-        self._drifts[index] = offsets = np.sort(means)[:, means.shape[1] // 2]
-        spread = min(np.abs(each - each.mean()).mean() for each in (levels, levels + means[0]))
-        return None if np.abs(means[0] - offsets[0]).mean() > CUT_SHARE * spread + CUT_LEVELS else sizes
+    def _compare(self, levels: Array, means: Array) -> None:
+        """Finds each neighbour's drift, and leaves out those at and beyond a cut."""
+        drifts = np.partition(means, len(levels) // 2)[..., len(levels) // 2]
+        self._drifts[:] = np.rint(FINE * drifts[:, [0, 0, 1, 2]])
+        pictures = np.vstack([levels, levels + means[:, 0]])
+        spreads = np.abs(pictures - pictures.mean(axis=1, keepdims=True)).mean(axis=1)
+        allowed = CUT_SHARE * np.minimum(spreads[0], spreads[1:]) + CUT_LEVELS
+        self.present &= np.abs(means[:, 0] - drifts[:, :1]).mean(axis=1) <= allowed
+        self.present[:] = np.logical_and.accumulate(self.present.reshape(2, -1), axis=1).ravel()
 
-    def _judge(self, own: Frame, levels: Plane, changes: list[Plane], is_field: bool) -> None:
-        tiles = self._tiles
+    def _judge(self, own: Planes, half: Plane, levels: Plane, changes: Array, is_field: bool) -> None:
+        """`changes` are each tile's, in luma and in chroma, for each neighbour."""
+        tiles, count = self._tiles, len(changes)
         close, apart = tiles.roughness(own.luma), tiles.roughness(own.luma, 2)
-        colour = (tiles.roughness(own.chroma[0]) + tiles.roughness(own.chroma[1])) / 2
-        change = np.sort(changes, axis=0)[(len(changes) - 1) // 2] if changes else np.ones((2, len(levels)))
+        coarse, colour = tiles.roughness(half, width=ROWS), tiles.roughness(own.chroma, across=2)
+        change = _lower_median(changes) if count else np.ones((2, len(levels)), np.float32)
         finest = (apart if is_field else close)[2]
-        measures = np.vstack([close[:2], apart[1], finest, tiles.roughness(own.half)[:2], colour, change])
+        measures = np.vstack([close[:2], apart[1], finest, coarse[:2], colour, change])
         telling = (levels > UNCLIPPED[0]) & (levels < UNCLIPPED[1]) & (close[0] > LEAST_ROUGHNESS)
-        ordered = np.sort(measures[:, telling] if telling.mean() > 0.1 else measures)
+        ordered = np.sort(measures.compress(telling, axis=1) if telling.mean() > 0.1 else measures)
         typical = ordered[:, (QUANTILES * ordered.shape[1]).astype(int)]
-        self.traits[:] = *np.log2(typical.ravel() + features.FLOOR) / 2, bool(changes), len(changes) / len(self.offsets)
+        self.traits[:-2] = np.log2(typical.ravel() + features.FLOOR) / 2
+        self.traits[-2:] = bool(count), count / len(self.offsets)
 
 
-def _waves(motion: Array, other_field: bool, is_field: bool, chroma_by_field: bool) -> tuple[Plane, ...]:
-    """Where a neighbour's samples fell, as angles: a whole turn is the distance between two true samples."""
-    turn, down = np.float32(2 * np.pi), motion[0]
-    across = turn * motion[1]
-    lines = turn * ((down + other_field) / 2 if is_field else down)
-    chroma = turn * ((down / 2 + other_field) / 2 if chroma_by_field else down / 2)
-    return np.cos(across), np.cos(lines), np.cos(chroma), np.sin(across), np.sin(lines)
+def _lower_median(values: Array) -> Array:
+    """Along a short first axis, where NumPy's own sort is slow."""
+    rest = list(values)
+    for _ in range((len(rest) + 1) // 2):
+        least = rest.pop()
+        for index, other in enumerate(rest):
+            least, rest[index] = np.minimum(least, other), np.maximum(least, other)
+    median: Array = least
+    return median

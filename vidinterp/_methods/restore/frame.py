@@ -1,40 +1,60 @@
-"""The frame that is being restored: floats in 8-bit levels, 4:2:0, beside its reference."""
+"""The frame that is being restored, and which way up the network sees it."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Plane, Shape, new_canvas, new_canvases
-from vidinterp._kernels.jit import kernel
-from vidinterp._kernels.margins import extend_edges
-from vidinterp._kernels.vectors import LANES_32, load, store
-from vidinterp._methods.restore.reference import FINE, Reference
+from vidinterp._kernels.canvas import Array, Plane, Shape
+from vidinterp._methods.restore.reference import FINE, Planes, Reference
 
 
 class Frame:
+    """Upside down, a bottom field is a top field, so one network serves both. No pixel is moved for that."""
+
     def __init__(self, shape: Shape) -> None:
         """`shape` is padded."""
-        self.reference, self.luma = Reference(shape), new_canvas(shape, np.float32)
-        halves = new_canvases(3, (shape[0] // 2, shape[1] // 2), np.float32)
-        self.half, self.chroma = halves[0], halves[1:]
-        self.planes = [self.luma, *self.chroma]
+        self.shape, self.blocks = shape, (shape[0] // 2, shape[1] // 2)
+        self.reference = self._own_reference = Reference(shape)
+        self.flipped = False
 
-    def fill(self, planes: list[Plane], depths: tuple[int, int], lead: int, *, flipped: bool) -> None:
-        """As a reference is filled."""
-        self.reference.fill(planes, depths, lead, flipped=flipped)
-        for index, (plane, target) in enumerate(zip(planes, self.planes, strict=True)):
-            _to_levels(plane, np.float32(2.0 ** (8 - depths[index > 0])), 0 if index else lead, flipped, target)
-        _to_levels(self.reference.half, np.float32(1 / FINE), 0, False, self.half)
-        for plane in (*self.planes, self.half):
-            extend_edges(plane)
+    def fill(
+        self, planes: list[Plane], depths: tuple[int, int], lead: int, *, flipped: bool, made: Reference | None = None
+    ) -> None:
+        """As a reference is filled. `made` is one that holds these planes already."""
+        self.reference, self.flipped = made or self._own_reference, flipped
+        if not made:
+            self.reference.fill(planes, depths, lead)
+        # Deep video has more bits than a reference, so the result is built on these.
+        self.sources = [self.seen(plane) for plane in planes]
+        self.depths = depths[0], depths[1], depths[1]
+        below = self.shape[0] - lead - len(planes[0]), self.blocks[0] - len(planes[1])
+        self.leads = (below[0], below[1], below[1]) if flipped else (lead, 0, 0)
 
+    def seen(self, planes: Array) -> Array:
+        """A view of upright planes, the way up that the network sees them."""
+        return planes[..., ::-1, :] if self.flipped else planes
 
-@kernel
-def _to_levels(source: Plane, unit: np.float32, lead: int, flipped: bool, out: Plane) -> None:
-    rows, columns = source.shape
-    for y in range(len(out)):
-        row = min(max((len(out) - 1 - y if flipped else y) - lead, 0), rows - 1)
-        for x in range(0, columns, LANES_32):
-            store(out, y, x, load(source, row, x, np.float32) * unit)
-        for x in range(columns, out.shape[1]):
-            out[y, x] = out[y, columns - 1]
+    @property
+    def words(self) -> Planes:
+        return Planes(self.seen(self.reference.luma), self.seen(self.reference.chroma))
+
+    # The rest are copies in 8-bit levels, for training.
+
+    @property
+    def luma(self) -> Plane:
+        return self._in_levels(self.reference.luma)
+
+    @property
+    def half(self) -> Plane:
+        return self._in_levels(self.reference.half)
+
+    @property
+    def chroma(self) -> Plane:
+        return self._in_levels(np.array([self.reference.chroma[:, ::2], self.reference.chroma[:, 1::2]]))
+
+    @property
+    def planes(self) -> list[Plane]:
+        return [self.luma, *self.chroma]
+
+    def _in_levels(self, words: Array) -> Plane:
+        return self.seen(words) * np.float32(1 / FINE)

@@ -9,11 +9,12 @@ from __future__ import annotations
 import numpy as np
 
 from vidinterp._kernels.canvas import MARGIN, Array, Plane, Shape, new_canvas, new_canvases
-from vidinterp._kernels.jit import kernel
+from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.margins import extend_row
-from vidinterp._kernels.vectors import LANES_32, load, maximum, minimum, multiply_add, splat, store
-from vidinterp._methods.restore.features import in_levels
-from vidinterp._methods.restore.frame import Frame
+from vidinterp._kernels.products import store_all
+from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, minimum, multiply_add, peek, splat, store
+from vidinterp._methods.restore.features import Differences, changes, members
+from vidinterp._methods.restore.reference import FINE as STEPS
 
 # Luma's detail at two scales. Then for blue and red in turn: the same, and three guesses from the luma.
 FINE_LUMA, COARSE_LUMA, COLOURS, PER_COLOUR = 0, 1, 2, 5
@@ -22,6 +23,7 @@ GUIDES = COLOURS + 2 * PER_COLOUR
 NARROW, MIDDLING, WIDE = (0.8, 2.0), (1.5, 2.5), (3.0, 5.0)  # deviations down and across, in blocks
 DAMPING = 12.0  # squared levels; luma that varies less than this says little about the colour
 LARGEST_CHANGE = 12.0  # levels; a neighbour's colour that is further off is another object's
+Two = tuple[Vector, Vector]
 
 
 def gaussian_taps(deviation: float) -> Array:
@@ -33,85 +35,90 @@ def gaussian_taps(deviation: float) -> Array:
 class Guidance:
     def __init__(self, blocks: Shape) -> None:
         self.planes = new_canvases(GUIDES, blocks, np.float32)
-        self._steady, self._variances = (new_canvases(2, blocks, np.float32) for _ in range(2))
+        self._steady, self._variances = new_canvases(3, blocks, np.float32), new_canvases(2, blocks, np.float32)
         self._soft, self._product, self._covariance = new_canvases(3, blocks, np.float32)
         self._row = new_canvas((1, blocks[1]), np.float32)
         self._taps = {size: tuple(map(gaussian_taps, size)) for size in (NARROW, MIDDLING, WIDE)}
 
-    def __call__(self, own: Frame, changes: Plane, offsets: Array, present: Array) -> None:
-        """`changes` is each neighbour's chroma less the frame's, and `offsets` what is left out of that."""
-        planes, (fine_variance, coarse_variance) = self.planes, self._variances
+    def __call__(self, half: Plane, chroma: Plane, differences: Differences, present: Array) -> None:
+        """`half` and `chroma` are the frame's, in 16 bits."""
+        planes, (fine_variance, coarse_variance), (*colours, luma) = self.planes, self._variances, self._steady
         fine, coarse = planes[FINE_LUMA], planes[COARSE_LUMA]
-        _average_in_time(own.chroma, changes, offsets, present, self._steady)
-        self._detail(own.half, NARROW, fine)
-        np.subtract(own.half, fine, out=self._soft)
-        self._detail(self._soft, WIDE, coarse)
+        _average_in_time(half, chroma, differences.chroma, differences.drifts, np.flatnonzero(present), self._steady)
+        self._detail(luma, NARROW, self._soft, fine)
+        self._detail(self._soft, WIDE, coarse, coarse)
         self._local_mean(fine, fine, MIDDLING, fine_variance)
         self._local_mean(coarse, coarse, WIDE, coarse_variance)
-        for index, colour in enumerate(self._steady):
+        for index, colour in enumerate(colours):
             out = planes[COLOURS + index * PER_COLOUR :]
-            self._detail(colour, NARROW, out[FINE])
-            self._detail(colour, WIDE, out[COARSE])
+            self._detail(colour, NARROW, out[FINE], out[FINE])
+            self._detail(colour, WIDE, out[COARSE], out[COARSE])
             self._local_mean(out[FINE], fine, MIDDLING, self._covariance)
             _predict(self._covariance, fine_variance, fine, out[FINE_BY_FINE])
             self._local_mean(out[COARSE], coarse, WIDE, self._covariance)
             _predict(self._covariance, coarse_variance, fine, out[FINE_BY_COARSE])
             _predict(self._covariance, coarse_variance, coarse, out[COARSE_BY_COARSE])
 
-    def _detail(self, plane: Plane, size: tuple[float, float], out: Plane) -> None:
-        _blur(plane, self._taps[size], self._row, out)
-        np.subtract(plane, out, out=out)
+    def _detail(self, plane: Plane, size: tuple[float, float], blurred: Plane, out: Plane) -> None:
+        """`blurred` may be `out`."""
+        _blur(plane, *self._taps[size], self._row, blurred, True, out)
 
     def _local_mean(self, first: Plane, second: Plane, size: tuple[float, float], out: Plane) -> None:
         """Of the two planes' product."""
-        _blur(np.multiply(first, second, out=self._product), self._taps[size], self._row, out)
+        _multiply(first, second, self._product)
+        _blur(self._product, *self._taps[size], self._row, out, False, out)
 
 
 @kernel
-def _average_in_time(chroma: Plane, changes: Plane, offsets: Array, present: Array, out: Plane) -> None:
-    count = 1
-    for n in range(len(present)):
-        count += present[n]
-    share = np.float32(1 / count)
-    for y in range(chroma.shape[1]):
-        for x in range(0, chroma.shape[2], LANES_32):
-            blues = reds = splat(0, np.float32)
-            for n in range(len(present)):
-                if present[n]:
-                    blue, red = in_levels(changes[n], y, x, offsets[n, 1], offsets[n, 2])
-                    blues += minimum(maximum(blue, -LARGEST_CHANGE), LARGEST_CHANGE)
-                    reds += minimum(maximum(red, -LARGEST_CHANGE), LARGEST_CHANGE)
-            store(out[0], y, x, multiply_add(blues, share, load(chroma[0], y, x, np.float32)))
-            store(out[1], y, x, multiply_add(reds, share, load(chroma[1], y, x, np.float32)))
+def _average_in_time(half: Plane, chroma: Plane, moved: Array, drifts: Array, present: Array, out: Array) -> None:
+    """Blue and red, and then the frame's own luma, in levels."""
+    share, limit = np.float32(1 / (1 + len(present))), round(LARGEST_CHANGE * STEPS)
+    for y in range(out.shape[1]):
+        for x in range(0, out.shape[2], LANES_32):
+            total = splat(0, np.int16)
+            for n in present:
+                total += minimum(maximum(changes(moved[n], y, x, peek(drifts, n, 1)), -limit), limit)
+            own, theirs = members(load(chroma, y, 2 * x, np.int16)), members(total)
+            for index in range(2):
+                store(out[index], y, x, multiply_add(theirs[index], share, own[index]) * (1 / STEPS))
+            store(out[2], y, x, load(half, y, x, np.float32) * (1 / STEPS))
 
 
-@kernel
-def _blur(plane: Plane, taps: tuple[Array, ...], row: Plane, out: Plane) -> None:
+@inline
+def _add_taps(sums: Two, plane: Plane, first: Shape, second: Shape, weight: np.float32) -> Two:
     """Two vectors at a time, so that neither sum waits for the other."""
-    (down, across), last = taps, len(plane) - 1
+    (a, x), (b, u) = first, second
+    left = load(plane, a, x, np.float32) + load(plane, b, u, np.float32)
+    right = load(plane, a, x + LANES_32, np.float32) + load(plane, b, u + LANES_32, np.float32)
+    return multiply_add(left, weight, sums[0]), multiply_add(right, weight, sums[1])
+
+
+@kernel
+def _blur(plane: Plane, down: Array, across: Array, row: Plane, out: Plane, wants_rest: bool, rest: Plane) -> None:
+    """`rest` gets what the blur takes away."""
+    last, zero = len(plane) - 1, splat(0, np.float32)
     for y in range(len(plane)):
         for x in range(0, plane.shape[1], 2 * LANES_32):
-            beside = x + LANES_32
-            first, second = load(plane, y, x, np.float32) * down[0], load(plane, y, beside, np.float32) * down[0]
+            sums = _add_taps((zero, zero), plane, (y, x), (y, x), down[0] * np.float32(0.5))
             for tap in range(1, len(down)):
-                above, below = max(y - tap, 0), min(y + tap, last)
-                pair = load(plane, above, x, np.float32) + load(plane, below, x, np.float32)
-                first = multiply_add(pair, down[tap], first)
-                pair = load(plane, above, beside, np.float32) + load(plane, below, beside, np.float32)
-                second = multiply_add(pair, down[tap], second)
-            store(row, 0, x, first)
-            store(row, 0, beside, second)
+                sums = _add_taps(sums, plane, (max(y - tap, 0), x), (min(y + tap, last), x), down[tap])
+            store_all(row, 0, x, sums)
         extend_row(row, 0, MARGIN)
         for x in range(0, plane.shape[1], 2 * LANES_32):
-            beside = x + LANES_32
-            first, second = load(row, 0, x, np.float32) * across[0], load(row, 0, beside, np.float32) * across[0]
+            sums = _add_taps((zero, zero), row, (0, x), (0, x), across[0] * np.float32(0.5))
             for tap in range(1, len(across)):
-                pair = load(row, 0, x - tap, np.float32) + load(row, 0, x + tap, np.float32)
-                first = multiply_add(pair, across[tap], first)
-                pair = load(row, 0, beside - tap, np.float32) + load(row, 0, beside + tap, np.float32)
-                second = multiply_add(pair, across[tap], second)
-            store(out, y, x, first)
-            store(out, y, beside, second)
+                sums = _add_taps(sums, row, (0, x - tap), (0, x + tap), across[tap])
+            store_all(out, y, x, sums)
+            if wants_rest:
+                store(rest, y, x, load(plane, y, x, np.float32) - sums[0])
+                store(rest, y, x + LANES_32, load(plane, y, x + LANES_32, np.float32) - sums[1])
+
+
+@kernel
+def _multiply(first: Plane, second: Plane, out: Plane) -> None:
+    for y in range(len(out)):
+        for x in range(0, out.shape[1], LANES_32):
+            store(out, y, x, load(first, y, x, np.float32) * load(second, y, x, np.float32))
 
 
 @kernel

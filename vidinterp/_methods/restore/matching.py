@@ -24,18 +24,18 @@ class Matcher:
         self.grid = grids[0]
         self._matches = [np.zeros((2, *grid), np.int32) for grid in [*grids, (1, 1)]]
 
-    def __call__(self, own: Reference, other: Reference, guess: Array) -> Array:
-        """In pixels. `guess` is another motion field that is worth a try."""
+    def __call__(self, own: Reference, other: Reference) -> Array:
+        """In pixels."""
         matches = self._matches
         for level in reversed(range(len(own.pyramid))):
             radius = RADIUS if level == len(own.pyramid) - 1 else 0
-            _match(own.pyramid[level], other.pyramid[level], matches[level + 1], guess, level, radius, matches[level])
+            _match(own.pyramid[level], other.pyramid[level], matches[level + 1], radius, matches[level])
         return 2 * matches[0]
 
 
 @inline
 def _tried(patch: Vector, other: Plane, at: Shape, parent: Shape, down: int, across: int) -> Match:
-    y, x = within(at[0] + down, other.shape[0]), within(at[1] + across, other.shape[1])
+    y, x = within(at[0] + down, other.shape[0], PATCH), within(at[1] + across, other.shape[1], PATCH)
     strayed = min(abs(down - parent[0]) + abs(across - parent[1]), 3)
     return (distance(patch, load_patch(other, y, x)) + LEAST_COST) * (100 + INERTIA * strayed), down, across
 
@@ -55,19 +55,12 @@ def _vector(field: Array, i: int, j: int, times: int) -> Shape:
 
 
 @kernel
-def _match(own: Plane, other: Plane, parents: Array, guess: Array, level: int, radius: int, out: Array) -> None:
-    share, half = np.float32(1 / (2 << level)), np.float32(0.5)
+def _match(own: Plane, other: Plane, parents: Array, radius: int, out: Array) -> None:
     for i in range(out.shape[1]):
         for j in range(out.shape[2]):
             at, parent = (STEP * i - PATCH // 2, STEP * j - PATCH // 2), _vector(parents, i >> 1, j >> 1, 2)
             patch = load_patch(own, at[0], at[1])
             best = _tried(patch, other, at, parent, parent[0], parent[1])
-            row, column = min(i << level, guess.shape[1] - 1), min(j << level, guess.shape[2] - 1)
-            guessed = (
-                int(np.floor(peek(guess[0], row, column) * share + half)),
-                int(np.floor(peek(guess[1], row, column) * share + half)),
-            )
-            best = _better(patch, other, at, parent, best, guessed)
             best = _better(patch, other, at, parent, best, _vector(parents, (i >> 1) + 1, j >> 1, 2))
             best = _better(patch, other, at, parent, best, _vector(parents, i >> 1, (j >> 1) + 1, 2))
             best = _better(patch, other, at, parent, best, _vector(out, i - 1, j, 1)) if i else best

@@ -8,26 +8,29 @@ from __future__ import annotations
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Array, Plane, new_canvases
+from vidinterp._kernels.canvas import Array, Plane, Shape, aligned_zeros, new_canvases
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.margins import extend_row
 from vidinterp._kernels.pairs import dot
 from vidinterp._kernels.patches import (
-    BEFORE,
+    ABREAST,
+    BLOCK,
     PATCH,
     PHASE_BITS,
     PHASES,
+    filtered,
     in_phases,
-    lanczos_table,
+    load_abreast,
     load_two_rows,
-    take_patch,
-    taps_for,
+    shifted_abreast,
+    tap_table,
     within,
 )
 from vidinterp._kernels.vectors import (
     LANES_32,
     Vector,
     convert,
+    lane_numbers,
     load,
     load_eight,
     multiply_add,
@@ -37,44 +40,42 @@ from vidinterp._kernels.vectors import (
     splat,
     store,
     sum_lanes,
+    unzip_lanes,
+    zip_lanes,
 )
-from vidinterp._methods.restore.matching import Matcher
-from vidinterp._methods.restore.reference import FINE, GRID, Reference
+from vidinterp._methods.restore.reference import FINE, GRID
 
 STIFFNESS, LEAST_ERROR = 24.0, 0.25  # the pull between vectors, for each squared level of a patch's error
-SWEEPS = 4
+SWEEPS, TAPS = 4, 4
+# The rows of scratch, for one row of patches. Where each begins in the other plane, and its taps in their table:
+CORNER, DOWN, ACROSS = range(3)
+ROUNDED = 6  # three sums for the even patches and three for the odd ones, and then their vectors in whole phases
 
 
-class MotionSearch:
-    def __init__(self, like: Reference) -> None:
-        self._own, self._match, self._table = like, Matcher(like), lanczos_table()
-        self.grid = self._match.grid
-        self._slopes = [new_canvases(2, (len(each), each.shape[1]), np.int16) for each in (like.half, like.luma)]
+class Refiner:
+    """One step of Lucas-Kanade, at full or half size."""
+
+    def __init__(self, like: Plane, grid: Shape, unit: int) -> None:
+        """`unit` is the pixels in a sample of the planes."""
+        self._own, self._unit, self._table = like, unit, tap_table(TAPS)
+        self._slopes = new_canvases(2, (len(like), like.shape[1]), np.int16)
         # For each vector, its patch's normal equations in pixels: the matrix; then the right side, and the pull.
-        self._matrices, self._sides = (
-            [new_canvases(3, self.grid, np.float32) for _ in range(2)],
-            new_canvases(3, self.grid, np.float32),
-        )
-        self._motion, self._spare = (new_canvases(2, self.grid, np.float32) for _ in range(2))
-        self._chequers = np.arange(LANES_32 + 1, dtype=np.int32)[None] % 2
+        self._matrices, self._sides = (new_canvases(3, grid, np.float32) for _ in range(2))
+        length = grid[1] + 2 * LANES_32
+        self._scratch = np.zeros((3, length), np.int64), aligned_zeros((ROUNDED + 2, 4 * length), np.float32)
+        self._spare = new_canvases(2, grid, np.float32)
 
-    def look_from(self, own: Reference) -> None:
+    def look_from(self, own: Plane) -> None:
         self._own = own
-        for plane, slopes, matrices, unit in zip(
-            (own.half, own.luma), self._slopes, self._matrices, (2, 1), strict=True
-        ):
-            _sobel(plane, slopes[0], slopes[1])
-            _sum_slopes(slopes[0], slopes[1], unit, matrices)
+        _sobel(own, self._slopes[0], self._slopes[1])
+        _sum_slopes(self._slopes[0], self._slopes[1], self._unit, self._matrices)
 
-    def __call__(self, other: Reference, guess: Array) -> Plane:
-        """The motion field in pixels. `guess` is another field that is worth a try."""
-        own, motion = self._own, self._motion
-        motion[:] = self._match(own, other, guess)
-        levels = (own.half, other.half, 2), (own.luma, other.luma, 1)
-        for (mine, theirs, unit), slopes, matrices in zip(levels, self._slopes, self._matrices, strict=True):
-            _linearise(mine, theirs, slopes, unit, motion, self._table, matrices, self._sides)
-            _relax(matrices, self._sides, self._chequers, motion, self._spare)
-        return motion.copy()
+    def __call__(self, other: Plane, motion: Array) -> None:
+        """`motion` is a pair of canvases, in pixels."""
+        _linearise(
+            self._own, other, self._slopes, self._unit, motion, self._table, self._matrices, *self._scratch, self._sides
+        )
+        _relax(self._matrices, self._sides, motion, self._spare)
 
 
 @kernel
@@ -113,39 +114,97 @@ def _sum_slopes(down: Plane, across: Plane, unit: int, out: Plane) -> None:
 
 
 @inline
-def _add_errors(
-    sums: tuple[Vector, ...], own: Plane, slopes: Array, y: int, x: int, moved: Vector
-) -> tuple[Vector, ...]:
-    error, down, across = (
-        load_two_rows(own, y, x) - moved,
-        load_two_rows(slopes[0], y, x),
-        load_two_rows(slopes[1], y, x),
+def _taps(table: Array, starts: Array, which: int) -> tuple[Vector, Vector, Vector, Vector]:
+    return (
+        load_abreast(table, 0, 0, starts, which),
+        load_abreast(table, 0, BLOCK, starts, which),
+        load_abreast(table, 0, 2 * BLOCK, starts, which),
+        load_abreast(table, 0, 3 * BLOCK, starts, which),
     )
-    return sums[0] + _products(down, error), sums[1] + _products(across, error), sums[2] + _products(error, error)
+
+
+@inline
+def _moved_row(other: Plane, row: int, starts: Array, taps: tuple[Vector, ...]) -> Vector:
+    left, right = load_abreast(other, row, 0, starts, CORNER), load_abreast(other, row, PATCH, starts, CORNER)
+    return filtered(shifted_abreast(left, right), taps)
+
+
+@inline
+def _at(plane: Plane, y: int, x: int) -> Vector:
+    return load(plane, y, x, np.float32)
+
+
+@inline
+def _of_patches(sums: Array, row: int, first: int) -> Vector:
+    """Each has four partial sums."""
+    a, b = unzip_lanes(_at(sums, row, 4 * first), _at(sums, row, 4 * first + LANES_32))
+    c, d = unzip_lanes(_at(sums, row, 4 * first + 2 * LANES_32), _at(sums, row, 4 * first + 3 * LANES_32))
+    left, right = unzip_lanes(a + b, c + d)
+    return left + right
+
+
+@inline
+def _totals(sums: Array, row: int, j: int, apart: int) -> Vector:
+    if apart == 1:
+        return _of_patches(sums, row, j)
+    return zip_lanes(_of_patches(sums, row, j // 2), _of_patches(sums, row + 3, j // 2))[0]
 
 
 @kernel
 def _linearise(
-    own: Plane, other: Plane, slopes: Array, unit: int, motion: Array, table: Array, matrices: Plane, out: Plane
+    own: Plane,
+    other: Plane,
+    slopes: Array,
+    unit: int,
+    motion: Array,
+    table: Array,
+    matrices: Array,
+    starts: Array,
+    sums: Array,
+    out: Array,
 ) -> None:
-    step, share = GRID // unit, np.float32(1 / unit)
-    pixels, levels, zero = np.float32(unit / PHASES), share * np.float32(1 / FINE**2), load_eight(matrices[0], 0, 0) * 0
-    for i in range(motion.shape[1]):
-        for j in range(motion.shape[2]):
-            y, x = step * i - PATCH // 2, step * j - PATCH // 2
-            down, across = in_phases(peek(motion[0], i, j) * share), in_phases(peek(motion[1], i, j) * share)
-            top = within(y + (down >> PHASE_BITS), other.shape[0]) - BEFORE
-            left = within(x + (across >> PHASE_BITS), other.shape[1]) - BEFORE
-            patch = take_patch(other, top, left, taps_for(table, down), taps_for(table, across))
-            sums = _add_errors((zero, zero, zero), own, slopes, y, x, patch[0])
-            sums = _add_errors(sums, own, slopes, y + 2, x, patch[1])
-            sums = _add_errors(sums, own, slopes, y + 4, x, patch[2])
-            ye, xe, ee = _add_errors(sums, own, slopes, y + 6, x, patch[3])
-            a, b, c = peek(matrices[0], i, j), peek(matrices[1], i, j), peek(matrices[2], i, j)
-            v, u = np.float32(down) * pixels, np.float32(across) * pixels
-            out[0, i, j], out[1, i, j] = a * v + b * u + sum_lanes(ye) * levels, b * v + c * u + sum_lanes(xe) * levels
-            error = sum_lanes(ee) * np.float32(1 / (PATCH * FINE) ** 2)
-            out[2, i, j] = np.float32(STIFFNESS) * (error + np.float32(LEAST_ERROR))
+    levels = np.float32(1 / (unit * FINE**2))
+    step, share, pixels = GRID // unit, np.float32(1 / unit), np.float32(unit / PHASES)
+    apart, (rows, columns), pitch = PATCH // step, motion.shape[1:], other.strides[0] // 2
+    for i in range(rows):
+        y = step * i - PATCH // 2
+        # Patches that lie side by side go together. At half size, those are every other one.
+        for first in range(apart):
+            for index, j in enumerate(range(first, columns, apart)):
+                down, across = in_phases(peek(motion[0], i, j) * share), in_phases(peek(motion[1], i, j) * share)
+                top = within(y + (down >> PHASE_BITS) - 1, other.shape[0], PATCH + TAPS - 1)
+                left = within(step * j - PATCH // 2 + (across >> PHASE_BITS) - 1, other.shape[1], PATCH + TAPS - 1)
+                starts[CORNER, index] = top * pitch + left
+                starts[DOWN, index], starts[ACROSS, index] = (
+                    down % PHASES * TAPS * BLOCK,
+                    across % PHASES * TAPS * BLOCK,
+                )
+                sums[ROUNDED, j], sums[ROUNDED + 1, j] = np.float32(down) * pixels, np.float32(across) * pixels
+            for index in range(0, (columns - first + apart - 1) // apart, ABREAST):
+                x, these = step * first + PATCH * index - PATCH // 2, starts[:, index:]
+                taps, taps_down = _taps(table, these, ACROSS), _taps(table, these, DOWN)
+                a, b, c = (
+                    _moved_row(other, 0, these, taps),
+                    _moved_row(other, 1, these, taps),
+                    _moved_row(other, 2, these, taps),
+                )
+                ye = xe = ee = splat(0, np.float32)
+                for row in range(PATCH):
+                    d = _moved_row(other, row + TAPS - 1, these, taps)
+                    error = load(own, y + row, x, np.int16) - filtered((a, b, c, d), taps_down)
+                    ye += _products(load(slopes[0], y + row, x, np.int16), error)
+                    xe += _products(load(slopes[1], y + row, x, np.int16), error)
+                    ee += _products(error, error)
+                    a, b, c = b, c, d
+                store(sums, 3 * first, 4 * index, ye)
+                store(sums, 3 * first + 1, 4 * index, xe)
+                store(sums, 3 * first + 2, 4 * index, ee)
+        for j in range(0, columns, LANES_32):
+            a, b, c = _at(matrices[0], i, j), _at(matrices[1], i, j), _at(matrices[2], i, j)
+            v, u = _at(sums, ROUNDED, j), _at(sums, ROUNDED + 1, j)
+            store(out[0], i, j, a * v + b * u + _totals(sums, 0, j, apart) * levels)
+            store(out[1], i, j, b * v + c * u + _totals(sums, 1, j, apart) * levels)
+            store(out[2], i, j, (_totals(sums, 2, j, apart) * (1 / (PATCH * FINE) ** 2) + LEAST_ERROR) * STIFFNESS)
 
 
 @inline
@@ -157,13 +216,13 @@ def _pulled(sums: tuple[Vector, ...], v: Vector, u: Vector, motion: Plane, y: in
 
 
 @inline
-def _half_sweep(matrices: Plane, sides: Plane, chequers: Array, colour: int, motion: Plane, out: Plane) -> None:
+def _half_sweep(matrices: Plane, sides: Plane, colour: int, motion: Plane, out: Plane) -> None:
     rows, columns = motion.shape[1:]
     for plane in motion:
         for i in range(rows):
             extend_row(plane, i, 1)
     for i in range(rows):
-        chosen = load(chequers, 0, (i + colour) & 1, np.int32) == 0
+        chosen = lane_numbers() + (i + colour) & 1 == 0
         for j in range(0, columns, LANES_32):
             v, u = load(motion[0], i, j, np.float32), load(motion[1], i, j, np.float32)
             sums = _pulled((splat(1, np.float32), v, u), v, u, motion, max(i - 1, 0), j)
@@ -181,8 +240,8 @@ def _half_sweep(matrices: Plane, sides: Plane, chequers: Array, colour: int, mot
 
 
 @kernel
-def _relax(matrices: Plane, sides: Plane, chequers: Array, motion: Plane, spare: Plane) -> None:
+def _relax(matrices: Plane, sides: Plane, motion: Plane, spare: Plane) -> None:
     """Gauss-Seidel in a chequerboard's order."""
-    for _ in range(SWEEPS):
-        _half_sweep(matrices, sides, chequers, 0, motion, spare)
-        _half_sweep(matrices, sides, chequers, 1, spare, motion)
+    for half in range(2 * SWEEPS):
+        _half_sweep(matrices, sides, half % 2, motion, spare)
+        motion, spare = spare, motion

@@ -1,7 +1,11 @@
-"""The network's layers, a row of Winograd's tiles at a time. A vector holds channels of one block.
+"""The network's layers, a row of Winograd's tiles at a time.
 
-Each layer runs one row of blocks behind the last, so it keeps only six. Those are floats, and are
-scaled by their peak to the 16-bit integers that are multiplied, so nothing can overflow.
+A vector holds one channel at one place of neighbouring tiles, so any number of channels fills it. A
+row of activations is therefore stored as spans of tiles: in each, for every channel, a vector for each
+of a tile's four columns.
+
+Each layer runs one row of blocks behind the last, and adds its result to the same few rows. Those are
+floats, and are scaled by their peak to the 16-bit integers that are multiplied, so nothing can overflow.
 """
 
 from __future__ import annotations
@@ -10,14 +14,17 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Array, Shape, aligned_zeros
+from vidinterp._kernels.canvas import Array, Plane, Shape, aligned, aligned_zeros, new_band
 from vidinterp._kernels.jit import inline, kernel
-from vidinterp._kernels.pairs import dot, rounded_pairs, scale
+from vidinterp._kernels.pairs import narrow_alternating, rounded_pairs, scale
+from vidinterp._kernels.products import SUMS, add_products, no_sums, store_all
 from vidinterp._kernels.vectors import (
     LANES_32,
     Vector,
     absolute,
     as_pairs,
+    convert,
+    lane_numbers,
     largest_lane,
     load,
     maximum,
@@ -25,273 +32,314 @@ from vidinterp._kernels.vectors import (
     multiply_add,
     peek,
     reinterpret,
+    select,
     splat,
     store,
+    straddling,
+    unzip_lanes,
+    zip_lanes,
 )
-from vidinterp._kernels.winograd import GAIN, SPAN, TILE, Six, forward, inverse, transform_kernels
+from vidinterp._kernels.winograd import GAIN, INVERSE_SCALES, SPAN, TILE, Six, forward, inverse, transform_kernels
+from vidinterp._methods.restore.reference import FINE
 from vidinterp._methods.restore.weights import Tuning, Weights
 
-GROUP = 6  # items multiplied at once; with two vectors of each, twelve sums fit any CPU's registers
-NARROWEST = 32  # channels: two of the widest vectors
-# A network's channels, as a tuple's length in NARROWESTs. That is part of its type, so each width gets its own code.
-Width = tuple[int, ...]
+GROUP, MIX_GROUP = SUMS, SUMS // TILE  # outputs that are summed at once
+BLOCKS = TILE * LANES_32  # across a vector of tiles
+ITEMS = SUMS * LANES_32  # the numbers in a block of sums
 PEAK = 32700 / GAIN  # of a layer's input, as an integer
 SHRINK = round(32768 / GAIN)  # between the transform's two axes
-Two = tuple[Vector, Vector]
-
-
-@inline
-def _pitches(channels: int) -> tuple[int, int, int, int]:
-    """Of the four scratch arrays, from one row to the next. The odd cache line spreads the rows over its sets."""
-    pairs = channels // 2
-    return (GROUP * TILE + 3) * pairs, (GROUP + 1) * pairs, GROUP * channels + pairs, GROUP * TILE * channels + pairs
+# The rows of `finishes`, which have a value for each channel.
+INPUT_GAIN, UNIT, BIAS, SLOPE = range(4)
 
 
 class Network:
     def __init__(self, weights: Weights, shape: Shape) -> None:
         """`shape` is in blocks, and whole tiles."""
-        self.weights, (self._rows, columns) = weights, shape
-        channels = weights.channels
-        assert channels >= NARROWEST and channels.bit_count() == 1
-        self._width = (0,) * (channels // NARROWEST)
-        last = np.pad(weights.last, ((0, channels - len(weights.last)), (0, 0), (0, 0), (0, 0)))
-        count, self._last = len(weights.layers) + 1, transform_kernels(last).astype(np.float32)
-        self._first = aligned_zeros(weights.first.T.shape, np.float32)
-        self._kernels = aligned_zeros((count, SPAN**2, channels // 2, channels), np.int32)
-        self._units = np.zeros((count, channels), np.float32)  # of the integer kernels, for each output
-        self._finishes = aligned_zeros((count, 3, channels), np.float32)  # the sums' units, biases, and slopes less one
-        self._finishes[:-1, 2] = weights.slopes - 1
-        for index, layer in enumerate(weights.layers):
-            self._quantise(index, transform_kernels(layer))
-        # Rows of blocks with their channels side by side, in a border of zeros as in training.
-        memory = aligned_zeros((count + 1, SPAN, (columns + GROUP + 1 | 1) * channels), np.float32)
-        self._rings, self._peaks = (
-            memory[..., channels : (columns + 1) * channels],
-            np.zeros((count + 1, 2), np.float32),
+        self.weights, (self._rows, columns), channels = weights, shape, weights.channels
+        assert channels % GROUP == 0 and len(weights.layers)
+        count, vectors = len(weights.layers) + 1, -(-columns // BLOCKS)
+        outputs = max(channels, -(-len(weights.last) // GROUP) * GROUP)
+        self._kernels = aligned_zeros((count, outputs // GROUP, SPAN**2 * channels // 2 * GROUP), np.int32)
+        self._finishes = np.zeros((count, 4, outputs), np.float32)
+        self._finishes[:, INPUT_GAIN], self._finishes[:-1, SLOPE, :channels] = 1, weights.slopes - 1
+        for index, layer in enumerate([*weights.layers, weights.last * FINE]):
+            padded = np.pad(layer, ((0, outputs - len(layer)), (0, 0), (0, 0), (0, 0)))
+            self._kernels[index], self._finishes[index, UNIT] = _quantised(transform_kernels(padded))
+        # The rows that the layers are at, then each layer's last input from the band before. An odd
+        # number of cache lines spreads them over the cache's sets.
+        self._memory = aligned_zeros((2 * count + TILE, (vectors + 1) * channels * BLOCKS + 9 * 16), np.float32)
+        self._peaks = np.zeros((count + 1, 2), np.float32)
+        self._columns = aligned_zeros((channels // 2, 1, 2 * SPAN * LANES_32), np.int32)
+        self._pairs = aligned_zeros((channels // 2, 1, (SPAN**2 + 1) * LANES_32), np.int32)
+        self._sums, self._half = aligned_zeros((SPAN, ITEMS), np.int32), aligned_zeros((TILE, SPAN * ITEMS), np.float32)
+        self._answers = new_band(len(weights.last) // 2, (self._rows, -(-columns // BLOCKS) * BLOCKS), np.int32)
+        self._answers = self._answers[..., :columns]
+
+    def __call__(self, bands: Iterable[Array], tuning: Tuning) -> Plane:
+        """From bands of TILE rows. The result has a plane of pairs for each two answers, in FINE steps to a level."""
+        channels, inputs = self.weights.channels, iter(bands)
+        first = aligned(np.vstack([self.weights.first.T * tuning.first_gain, tuning.first_bias]))
+        self._finishes[:-1, BIAS, :channels], self._finishes[-1, INPUT_GAIN, :channels] = (
+            tuning.biases,
+            tuning.last_gain,
         )
-        *pitches, half_pitch = _pitches.py_func(channels)  # type: ignore[attr-defined]
-        self._scratch = tuple(aligned_zeros((SPAN, each), np.int32) for each in pitches)
-        self._half = aligned_zeros((SPAN, half_pitch), np.float32)
-        self._answers = aligned_zeros((self._rows, columns * channels), np.float32)
-
-    def _quantise(self, index: int, kernels: Array) -> None:
-        """As finely as keeps each weight within 16 bits, and each sum within 32."""
-        channels = self.weights.channels
-        units = np.maximum(np.abs(kernels).sum(axis=1) / 65000, np.abs(kernels).max(axis=1) / 32000).max(axis=0)
-        words = np.rint(kernels / np.where(units, units, 1)).reshape(SPAN**2, -1, 2, LANES_32, channels)
-        self._kernels[index] = as_pairs(np.moveaxis(words, 2, -1)).reshape(SPAN**2, channels // 2, channels)
-        self._units[index] = units * 32768 / SHRINK
-
-    def __call__(self, bands: Iterable[Array], tuning: Tuning) -> Array:
-        """From bands of TILE rows. The result has, for each row of blocks, the channels of each block in turn."""
-        self._first[:], self._finishes[:-1, 1] = self.weights.first.T * tuning.first_gain, tuning.biases
-        self._quantise(-1, self._last * tuning.last_gain[:, None])
-        rings, peaks, inputs = self._rings, self._peaks, iter(bands)
-        layers = self._kernels, self._units, self._finishes
-        rings[:], peaks[:] = 0, 0
+        self._memory[:], self._peaks[:] = 0, 0
+        memory = self._memory, self._peaks, self._columns, self._pairs, self._sums, self._half, self._answers
         for top in range(0, self._rows + len(self._kernels), TILE):
             if top < self._rows:
-                peak = _mix(next(inputs), self._first, tuning.first_bias[None], top, rings[0], self._width)
-                peaks[0, top // TILE % 2] = peak
-            else:
-                rings[0, np.arange(top, top + TILE) % SPAN] = 0
-            _convolve(rings, peaks, layers, top, self._scratch, self._half, self._answers, self._width)
+                band = next(inputs)
+            _advance(band, top, first, self._kernels, self._finishes, *memory)
         return self._answers
 
 
-@inline
-def _put(out: Array, row: int, x: int, sums: tuple[Two, ...], channels: int) -> None:
-    for item in range(GROUP):
-        store(out, row, x + item * channels, sums[item][0])
-        store(out, row, x + item * channels + LANES_32, sums[item][1])
+def _quantised(kernels: Array) -> tuple[Array, Array]:
+    """As finely as keeps each weight within 16 bits, and each sum within 32. Returns them, and each output's unit."""
+    units = np.maximum(np.abs(kernels).sum(axis=1) / 65000, np.abs(kernels).max(axis=1) / 32000).max(axis=0)
+    words = np.rint(kernels / np.where(units, units, 1)).reshape(SPAN, SPAN, -1, 2, len(units) // GROUP, GROUP)
+    # In the order of their use: group, column, row, pair, output.
+    return as_pairs(words.transpose(4, 1, 0, 2, 5, 3)).reshape(len(units) // GROUP, -1), units * 32768 / SHRINK
 
 
 @inline
-def _add(sums: Two, weights: Two, value: float) -> Two:
-    return multiply_add(weights[0], value, sums[0]), multiply_add(weights[1], value, sums[1])
-
-
-@kernel
-def _mix(planes: Array, matrix: Array, bias: Array, top: int, out: Array, width: Width) -> float:
-    """The 1x1 layer, from a plane for each channel to channels side by side. Returns the peak."""
-    channels, peak = NARROWEST * len(width), splat(0, np.float32)
-    for y in range(TILE):
-        row = (top + y) % SPAN
-        for x in range(0, planes.shape[2], GROUP):
-            for channel in range(0, channels, 2 * LANES_32):
-                start = load(bias, 0, channel, np.float32), load(bias, 0, channel + LANES_32, np.float32)
-                a = b = c = d = e = f = start
-                for index in range(len(matrix)):
-                    plane = planes[index]
-                    two = load(matrix, index, channel, np.float32), load(matrix, index, channel + LANES_32, np.float32)
-                    a, b = _add(a, two, peek(plane, y, x)), _add(b, two, peek(plane, y, x + 1))
-                    c, d = _add(c, two, peek(plane, y, x + 2)), _add(d, two, peek(plane, y, x + 3))
-                    e, f = _add(e, two, peek(plane, y, x + 4)), _add(f, two, peek(plane, y, x + 5))
-                _put(out, row, x * channels + channel, (a, b, c, d, e, f), channels)
-        for channel in range(0, channels, LANES_32):  # the last group may have run into the border
-            store(out, row, out.shape[1] + channel, splat(0, np.float32))
-        for x in range(0, out.shape[1], 2 * LANES_32):
-            sizes = absolute(load(out, row, x, np.float32)), absolute(load(out, row, x + LANES_32, np.float32))
-            peak = maximum(peak, maximum(sizes[0], sizes[1]))
-    largest: float = largest_lane(peak)
-    return largest
+def _floats(plane: Array, y: int, x: int) -> Vector:
+    return load(plane, y, x, np.float32)
 
 
 @inline
-def _words(plane: Array, y: int, x: int) -> Vector:
-    return reinterpret(load(plane, y, x, np.int32), np.int16)
+def _taken(pairs: Array, index: int) -> Vector:
+    return load(pairs, 0, index * LANES_32, np.int32)
 
 
 @inline
-def _rounded(ring: Array, row: int, x: int, factor: np.float32) -> Vector:
-    first, second = load(ring, row, x, np.float32), load(ring, row, x + LANES_32, np.float32)
-    return rounded_pairs(first, second, factor)
+def _put(pairs: Array, index: int, vector: Vector) -> None:
+    store(pairs, 0, index * LANES_32, reinterpret(vector, np.int32))
 
 
 @inline
-def _transform_down(ring: Array, y: int, left: int, blocks: int, factor: np.float32, out: Array, channels: int) -> None:
-    """Once for each column of blocks, which two tiles may share."""
-    a, b, c, d, e, f = (y - 1) % SPAN, y % SPAN, (y + 1) % SPAN, (y + 2) % SPAN, (y + 3) % SPAN, (y + 4) % SPAN
-    pitch = _pitches(channels)[0]
-    for to in range(0, blocks * channels // 2, LANES_32):
-        x = left * channels + 2 * to
-        six = forward(
-            (
-                *(_rounded(ring, a, x, factor), _rounded(ring, b, x, factor), _rounded(ring, c, x, factor)),
-                *(_rounded(ring, d, x, factor), _rounded(ring, e, x, factor), _rounded(ring, f, x, factor)),
-            )
-        )
-        for row in range(SPAN):
-            store(out, 0, row * pitch + to, reinterpret(scale(six[row], splat(SHRINK, np.int16)), np.int32))
+def _is_inside(vector: int, columns: int) -> Vector:
+    """The tiles beyond the picture stay zero, which is the border that training has."""
+    return lane_numbers() < columns // TILE - vector * LANES_32
 
 
 @inline
-def _transform_across(columns: Array, row: int, tiles: int, out: Array, channels: int) -> None:
-    pairs, pitch = channels // 2, _pitches(channels)[1]
-    for tile in range(tiles):
-        for pair in range(0, pairs, LANES_32):
-            x = tile * TILE * pairs + pair
-            six = forward(
-                (
-                    *(_words(columns, row, x), _words(columns, row, x + pairs)),
-                    *(_words(columns, row, x + 2 * pairs), _words(columns, row, x + 3 * pairs)),
-                    *(_words(columns, row, x + 4 * pairs), _words(columns, row, x + 5 * pairs)),
+def _mix(planes: Array, y: int, matrix: Array, scratch: Array, out: Array, row: int) -> Vector:
+    """One row of the 1x1 layer, whose biases end `matrix`. Returns the peaks."""
+    (inputs, channels), columns, peak = matrix.shape, planes.shape[2], splat(0, np.float32)
+    for vector in range(-(-columns // BLOCKS)):
+        x, inside = vector * BLOCKS, _is_inside(vector, columns)
+        for first in range(0, channels, MIX_GROUP):
+            sums = no_sums(np.float32)
+            for index in range(inputs - 1):
+                plane = planes[index]
+                four = (
+                    _floats(plane, y, x),
+                    _floats(plane, y, x + LANES_32),
+                    _floats(plane, y, x + 2 * LANES_32),
+                    _floats(plane, y, x + 3 * LANES_32),
                 )
-            )
-            for place in range(SPAN):
-                store(out, 0, place * pitch + tile * pairs + pair, reinterpret(six[place], np.int32))
-
-
-@inline
-def _dot(sums: Two, weights: Two, pairs: Array, place: int, x: int) -> Two:
-    spread = splat(peek(pairs, place, x), np.int32)
-    return dot(sums[0], weights[0], spread), dot(sums[1], weights[1], spread)
-
-
-@inline
-def _multiply(pairs: Array, kernels: Array, out: Array, channels: int) -> None:
-    zero, step = splat(0, np.int32), channels // 2
-    for place in range(SPAN):
-        matrix = kernels[place]
-        for channel in range(0, channels, 2 * LANES_32):
-            a = b = c = d = e = f = zero, zero
-            for x in range(step):
-                two = load(matrix, x, channel, np.int32), load(matrix, x, channel + LANES_32, np.int32)
-                a, b = _dot(a, two, pairs, place, x), _dot(b, two, pairs, place, x + step)
-                c, d = _dot(c, two, pairs, place, x + 2 * step), _dot(d, two, pairs, place, x + 3 * step)
-                e, f = _dot(e, two, pairs, place, x + 4 * step), _dot(f, two, pairs, place, x + 5 * step)
-            _put(out, place, channel, (a, b, c, d, e, f), channels)
-
-
-@inline
-def _six(plane: Array, x: int, step: int) -> Six:
-    return (
-        *(load(plane, 0, x, np.float32), load(plane, 0, x + step, np.float32)),
-        *(load(plane, 0, x + 2 * step, np.float32), load(plane, 0, x + 3 * step, np.float32)),
-        *(load(plane, 0, x + 4 * step, np.float32), load(plane, 0, x + 5 * step, np.float32)),
-    )
-
-
-@inline
-def _invert_across(sums: Array, tiles: int, out: Array, row: int, channels: int) -> None:
-    for tile in range(tiles):
-        for channel in range(0, channels, LANES_32):
-            four = inverse(_six(sums, tile * channels + channel, _pitches(channels)[2]))
-            for column in range(TILE):
-                store(out, row, (tile * TILE + column) * channels + channel, four[column])
-
-
-@inline
-def _activate(value: Vector, finish: tuple[Vector, ...], source: Array, out: Array, line: int, x: int) -> Vector:
-    """Returns the size of what is stored."""
-    unit, bias, slope = finish
-    value = multiply_add(value, unit, bias)
-    value = multiply_add(minimum(value, 0), slope, value) + load(source, line, x, np.float32)
-    store(out, line, x, value)
-    return absolute(value)
-
-
-@inline
-def _invert_down(
-    half: Array, tiles: int, finishes: Array, source: Array, out: Array, y: int, left: int, channels: int
-) -> Vector:
-    peak, a, b, c, d = splat(0, np.float32), y % SPAN, (y + 1) % SPAN, (y + 2) % SPAN, (y + 3) % SPAN
-    for at in range(0, tiles * TILE * channels, LANES_32):
-        four, channel, x = inverse(_six(half, at, _pitches(channels)[3])), at & channels - 1, left + at
-        finish = (
-            load(finishes, 0, channel, np.float32),
-            load(finishes, 1, channel, np.float32),
-            load(finishes, 2, channel, np.float32),
-        )
-        upper = maximum(_activate(four[0], finish, source, out, a, x), _activate(four[1], finish, source, out, b, x))
-        lower = maximum(_activate(four[2], finish, source, out, c, x), _activate(four[3], finish, source, out, d, x))
-        peak = maximum(peak, maximum(upper, lower))
+                sums = add_products(sums, four, matrix, index, first)
+            store_all(scratch, 0, 0, sums)
+            for item in range(MIX_GROUP):
+                at, bias = item * BLOCKS, peek(matrix, inputs - 1, first + item)
+                left = unzip_lanes(_floats(scratch, 0, at), _floats(scratch, 0, at + LANES_32))
+                right = unzip_lanes(_floats(scratch, 0, at + 2 * LANES_32), _floats(scratch, 0, at + 3 * LANES_32))
+                (a, c), (b, d) = unzip_lanes(left[0], right[0]), unzip_lanes(left[1], right[1])
+                a, b = select(inside, a + bias, 0), select(inside, b + bias, 0)
+                c, d = select(inside, c + bias, 0), select(inside, d + bias, 0)
+                store_all(out, row, (vector * channels + first + item) * BLOCKS, (a, b, c, d))
+                peak = maximum(peak, maximum(maximum(absolute(a), absolute(b)), maximum(absolute(c), absolute(d))))
     return peak
 
 
 @inline
-def _answer(half: Array, tiles: int, finishes: Array, out: Array, y: int, left: int, channels: int) -> None:
-    """The last layer has no activation and no residual."""
-    for at in range(0, tiles * TILE * channels, LANES_32):
-        four, unit = inverse(_six(half, at, _pitches(channels)[3])), load(finishes, 0, at & channels - 1, np.float32)
-        for row in range(TILE):
-            if 0 <= y + row < len(out):
-                store(out, y + row, left + at, four[row] * unit)
+def _rounded(memory: Array, row: int, x: int, factors: tuple[Vector, Vector]) -> Vector:
+    return rounded_pairs(_floats(memory, row, x), _floats(memory, row, x + BLOCKS), factors[0], factors[1])
+
+
+@inline
+def _transform(
+    memory: Array,
+    rows: tuple[int, ...],
+    x: int,
+    pitch: int,
+    factors: tuple[Vector, Vector],
+    scratch: Array,
+    carried: Array,
+    out: Array,
+) -> None:
+    """A pair of channels in a vector of tiles. It also keeps the row that the next band begins with.
+
+    `scratch` gets the tiles' columns, transformed down, and the first column of the next vector. That one and
+    the last of these are `carried` over to it.
+    """
+    kept, a, b, c, d, e = rows
+    for column in range(int(x >= pitch), TILE + 1):
+        at = x + (column * LANES_32 if column < TILE else pitch)
+        six = forward(
+            (
+                _rounded(memory, kept, at, factors),
+                _rounded(memory, a, at, factors),
+                _rounded(memory, b, at, factors),
+                _rounded(memory, c, at, factors),
+                _rounded(memory, d, at, factors),
+                _rounded(memory, e, at, factors),
+            )
+        )
+        store(memory, kept, at, _floats(memory, d, at))
+        store(memory, kept, at + BLOCKS, _floats(memory, d, at + BLOCKS))
+        for row in range(SPAN):
+            _put(scratch, column * SPAN + row, scale(six[row], splat(SHRINK, np.int16)))
+    for row in range(SPAN):
+        before, first = (
+            (_taken(carried, row), _taken(carried, SPAN + row))
+            if x >= pitch
+            else (splat(0, np.int32), _taken(scratch, row))
+        )
+        last, after = _taken(scratch, 3 * SPAN + row), _taken(scratch, 4 * SPAN + row)
+        six = forward(
+            (
+                reinterpret(straddling(before, last)[1], np.int16),
+                reinterpret(first, np.int16),
+                reinterpret(_taken(scratch, SPAN + row), np.int16),
+                reinterpret(_taken(scratch, 2 * SPAN + row), np.int16),
+                reinterpret(last, np.int16),
+                reinterpret(straddling(first, after)[0], np.int16),
+            )
+        )
+        _put(carried, row, last)
+        _put(carried, SPAN + row, after)
+        for column in range(SPAN):
+            _put(out, column * SPAN + row, six[column])
+
+
+@inline
+def _six(plane: Array, y: int, x: int) -> Six:
+    return (
+        _floats(plane, y, x),
+        _floats(plane, y, x + ITEMS),
+        _floats(plane, y, x + 2 * ITEMS),
+        _floats(plane, y, x + 3 * ITEMS),
+        _floats(plane, y, x + 4 * ITEMS),
+        _floats(plane, y, x + 5 * ITEMS),
+    )
+
+
+@inline
+def _multiply(inputs: Array, pairs: int, kernels: Array, group: int, scratch: Array, out: Array) -> None:
+    """For one group of outputs. Each column of places is inverted as soon as it is summed."""
+    for column in range(SPAN):
+        for row in range(SPAN):
+            place, sums = column * SPAN + row, no_sums(np.int32)
+            for pair in range(pairs):
+                vector = _taken(inputs[pair], place)
+                sums = add_products(sums, (vector,), kernels, group, (place * pairs + pair) * GROUP)
+            store_all(scratch, 0, row * ITEMS, sums)
+        for x in range(0, ITEMS, LANES_32):
+            four = inverse(_six(scratch, 0, x))
+            for row in range(TILE):
+                store(out, 0, (row * SPAN + column) * ITEMS + x, four[row])
+
+
+@inline
+def _activate(
+    half: Array, at: int, finish: tuple[Vector, Vector, Vector], memory: Array, rows: tuple[int, ...], x: int
+) -> Vector:
+    """Adds one channel's results for a vector of tiles to its inputs. Returns the peaks."""
+    (unit, bias, slope), peak = finish, splat(0, np.float32)
+    for row in range(TILE):
+        four, line = inverse(_six(half, 0, row * SPAN * ITEMS + at)), rows[row + 1]
+        for column in range(TILE):
+            value = multiply_add(four[column], unit * (INVERSE_SCALES[row] * INVERSE_SCALES[column]), bias)
+            total = value + _floats(memory, line, x + column * LANES_32)
+            total = multiply_add(minimum(value, 0), slope, total)
+            store(memory, line, x + column * LANES_32, total)
+            peak = maximum(peak, absolute(total))
+    return peak
+
+
+@inline
+def _paired(first: Vector, second: Vector, units: tuple[np.float32, np.float32], share: float) -> Vector:
+    words = narrow_alternating(
+        convert(first * (units[0] * share), np.int32), convert(second * (units[1] * share), np.int32)
+    )
+    return reinterpret(words, np.int32)
+
+
+@inline
+def _answer(half: Array, at: int, units: tuple[np.float32, np.float32], out: Plane, y: int, x: int) -> None:
+    """Two channels of the last layer, which has no activation and no residual."""
+    for row in range(max(0, -y), min(TILE, len(out) - y)):
+        start, share = row * SPAN * ITEMS + at, INVERSE_SCALES[row]
+        first, second = inverse(_six(half, 0, start)), inverse(_six(half, 0, start + LANES_32))
+        a = _paired(first[0], second[0], units, share * INVERSE_SCALES[0])
+        b = _paired(first[1], second[1], units, share * INVERSE_SCALES[1])
+        c = _paired(first[2], second[2], units, share * INVERSE_SCALES[2])
+        d = _paired(first[3], second[3], units, share * INVERSE_SCALES[3])
+        even, odd = zip_lanes(a, c), zip_lanes(b, d)
+        store_all(out, y + row, x, zip_lanes(even[0], odd[0]))
+        store_all(out, y + row, x + 2 * LANES_32, zip_lanes(even[1], odd[1]))
+
+
+@inline
+def _clear(memory: Array, row: int) -> None:
+    for x in range(0, memory.shape[1], LANES_32):
+        store(memory, row, x, splat(0, np.float32))
 
 
 @kernel
-def _convolve(
-    rings: Array,
-    peaks: Array,
-    layers: tuple[Array, Array, Array],
+def _advance(
+    band: Plane,
     top: int,
-    scratch: tuple[Array, ...],
+    first_layer: Array,
+    kernels: Array,
+    finishes: Array,
+    memory: Array,
+    peaks: Array,
+    columns: Array,
+    pairs: Array,
+    sums: Array,
     half: Array,
-    answers: Array,
-    width: Width,
+    answers: Plane,
 ) -> None:
-    """`peaks` are of each ring's last two rows of tiles."""
-    channels = NARROWEST * len(width)
-    (kernels, units, finishes), (columns, pairs, sums) = layers, scratch
-    zero, tiles = splat(0, np.float32), rings.shape[2] // (TILE * channels)
-    for layer in range(len(kernels)):
-        source, out, y, finish, peak = rings[layer], rings[layer + 1], top - 1 - layer, finishes[layer], zero
-        factor = np.float32(PEAK / max(peaks[layer, 0], peaks[layer, 1], 1e-6))
-        for channel in range(channels):
-            finish[0, channel] = units[layer, channel] / factor
-        for first in range(0, tiles, GROUP):
-            count, left = min(GROUP, tiles - first), first * TILE * channels
-            _transform_down(source, y, first * TILE - 1, count * TILE + 2, factor, columns, channels)
-            for row in range(SPAN):  # a row of places at a time stays in the first-level cache
-                _transform_across(columns, row, count, pairs, channels)
-                _multiply(pairs, kernels[layer, row * SPAN :], sums, channels)
-                _invert_across(sums, count, half, row, channels)
-            if layer == len(kernels) - 1:
-                _answer(half, count, finish, answers, y, left, channels)
-            else:
-                peak = maximum(peak, _invert_down(half, count, finish, source, out, y, left, channels))
-        peaks[layer + 1, top // TILE % 2] = largest_lane(peak)
-        for row in range(y, y + TILE):
-            if not 0 <= row < len(answers):
-                for x in range(0, out.shape[1], LANES_32):
-                    store(out, row % SPAN, x, zero)
+    """Every layer moves on by a band. `peaks` are of each layer's last two bands of input."""
+    count, channels, (_, height, width) = len(kernels), first_layer.shape[1], answers.shape
+    ring, vectors, turn, peak = count + TILE, -(-width // BLOCKS), top // TILE % 2, splat(0, np.float32)
+    for row in range(TILE):
+        if top < height:
+            peak = maximum(peak, _mix(band, row, first_layer, half, memory, (top + row) % ring))
+        else:
+            _clear(memory, (top + row) % ring)
+    for layer in range(count):
+        peaks[layer, turn] = largest_lane(peak)
+        y, finish, is_last, peak = top - 1 - layer, finishes[layer], layer == count - 1, splat(0, np.float32)
+        rows = ring + layer, y % ring, (y + 1) % ring, (y + 2) % ring, (y + 3) % ring, (y + 4) % ring
+        step = max(peek(peaks, layer, 0), peek(peaks, layer, 1), np.float32(1e-6)) / np.float32(PEAK)
+        outputs = 2 * len(answers) if is_last else channels
+        for vector in range(vectors):
+            x, inside = vector * channels * BLOCKS, _is_inside(vector, width)
+            for pair in range(channels // 2):
+                factors = (
+                    splat(peek(finish, INPUT_GAIN, 2 * pair) / step, np.float32),
+                    splat(peek(finish, INPUT_GAIN, 2 * pair + 1) / step, np.float32),
+                )
+                _transform(
+                    memory, rows, x + 2 * pair * BLOCKS, channels * BLOCKS, factors, sums, columns[pair], pairs[pair]
+                )
+            for lowest in range(0, outputs, GROUP):
+                _multiply(pairs, channels // 2, kernels[layer], lowest // GROUP, sums, half)
+                for channel in range(lowest, min(lowest + GROUP, outputs), 2 if is_last else 1):
+                    at, unit = (channel - lowest) * LANES_32, peek(finish, UNIT, channel) * step
+                    if is_last:
+                        units = unit, peek(finish, UNIT, channel + 1) * step
+                        _answer(half, at, units, answers[channel // 2], y, vector * BLOCKS)
+                    else:
+                        own = (
+                            select(inside, splat(unit, np.float32), 0),
+                            select(inside, splat(peek(finish, BIAS, channel), np.float32), 0),
+                            splat(peek(finish, SLOPE, channel), np.float32),
+                        )
+                        sizes = _activate(half, at, own, memory, rows, x + channel * BLOCKS)
+                        peak = maximum(peak, sizes * abs(peek(finishes[layer + 1], INPUT_GAIN, channel)))
+        for row in range(TILE):
+            if not 0 <= y + row < height:
+                _clear(memory, rows[row + 1])

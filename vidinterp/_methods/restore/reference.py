@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vidinterp._kernels.canvas import MARGIN, Plane, Shape, new_canvas
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.margins import extend_edges, extend_row
-from vidinterp._kernels.pairs import dot
-from vidinterp._kernels.vectors import LANES_32, Vector, load, minimum, splat, store, store_alternating
+from vidinterp._kernels.pairs import dot, rounded_pairs
+from vidinterp._kernels.vectors import LANES_16, LANES_32, Vector, load, minimum, peek, splat, store
 
 GRID = 8  # pixels between motion vectors; a frame is padded to whole cells
 LEVELS = 4
@@ -21,32 +23,32 @@ def padded(shape: Shape) -> Shape:
     return -(-shape[0] // GRID) * GRID, -(-shape[1] // GRID) * GRID
 
 
-class Planes:
-    """Luma, and chroma with blue and red in turn, so that one vector moves both."""
+class Planes(NamedTuple):
+    """Canvases of 16 bits. Chroma has blue and red in turn, so that one vector moves both."""
 
-    def __init__(self, luma: Plane, pairs: Plane) -> None:
-        """Canvases of 16 and 32 bits."""
-        self.luma, self._pairs, self.chroma = luma, pairs, pairs.view(np.int16)
-
-    def extend_edges(self) -> None:
-        extend_edges(self.luma)
-        extend_edges(self._pairs)
+    luma: Plane
+    chroma: Plane
 
 
-class Reference(Planes):
+class Reference:
     def __init__(self, shape: Shape) -> None:
         """`shape` is padded."""
-        super().__init__(new_canvas(shape, np.int16), new_canvas((shape[0] // 2, shape[1] // 2), np.int32))
+        self.luma, self._pairs = new_canvas(shape, np.int16), new_canvas((shape[0] // 2, shape[1] // 2), np.int32)
+        self.chroma = self._pairs.view(np.int16)
         shapes = [(-(-shape[0] >> level), -(-shape[1] >> level)) for level in range(1, LEVELS + 1)]
         self._halves = [new_canvas(each, np.int16) for each in shapes]
         self.half, self.pyramid = self._halves[0], [new_canvas(each, np.uint8) for each in shapes]
 
-    def fill(self, planes: list[Plane], depths: tuple[int, int], lead: int, *, flipped: bool) -> None:
-        """From canvases. Luma goes `lead` rows down, and the edges are repeated to fill the rest."""
+    def fill(self, planes: list[Plane], depths: tuple[int, int], lead: int, *, flipped: bool = False) -> None:
+        """From canvases. Luma goes `lead` rows down, and the edges are repeated to fill the rest.
+
+        It stays upright whatever `flipped` says: the frame that is being restored decides how it is seen.
+        """
+        self.contents = object()  # stands for these pixels in a cache's key
         luma_unit, chroma_unit = (np.float32(FINE * 2.0 ** (8 - depth)) for depth in depths)
-        _fill_luma(planes[0], luma_unit, lead, flipped, self.luma)
-        _fill_chroma(planes[1], planes[2], chroma_unit, flipped, self.chroma)
-        self.extend_edges()
+        _fill_luma(planes[0], luma_unit, lead, self.luma)
+        _fill_chroma(planes[1], planes[2], chroma_unit, self.chroma)
+        extend_edges(self._pairs)
         for larger, smaller, coarse in zip([self.luma, *self._halves], self._halves, self.pyramid, strict=False):
             _halve(larger, smaller, coarse)
             extend_edges(smaller)
@@ -54,28 +56,28 @@ class Reference(Planes):
 
 
 @kernel
-def _fill_luma(source: Plane, unit: np.float32, lead: int, flipped: bool, out: Plane) -> None:
+def _fill_luma(source: Plane, unit: np.float32, lead: int, out: Plane) -> None:
     rows, columns = source.shape
-    for y in range(len(out)):
-        row = min(max((len(out) - 1 - y if flipped else y) - lead, 0), rows - 1)
+    for y in range(-MARGIN, len(out) + MARGIN):
+        row = min(max(y - lead, 0), rows - 1)
         for x in range(0, columns, LANES_32):
             store(out, y, x, load(source, row, x, np.float32) * unit)
-        for x in range(columns, out.shape[1]):
-            out[y, x] = out[y, columns - 1]
+        last = splat(peek(out, y, columns - 1), np.int16)
+        for x in range(columns, out.shape[1], LANES_16):
+            store(out, y, x, last)
         extend_row(out, y, SIDE_MARGIN)
 
 
 @kernel
-def _fill_chroma(blue: Plane, red: Plane, unit: np.float32, flipped: bool, out: Plane) -> None:
-    rows, columns = blue.shape
+def _fill_chroma(blue: Plane, red: Plane, unit: np.float32, out: Plane) -> None:
+    (rows, columns), units = blue.shape, splat(unit, np.float32)
     for y in range(len(out)):
-        row = min(len(out) - 1 - y if flipped else y, rows - 1)
+        row = min(y, rows - 1)
         for x in range(0, columns, LANES_32):
-            store_alternating(
-                out, y, 2 * x, load(blue, row, x, np.float32) * unit, load(red, row, x, np.float32) * unit
-            )
+            blues, reds = load(blue, row, x, np.float32), load(red, row, x, np.float32)
+            store(out, y, 2 * x, rounded_pairs(blues, reds, units, units))
         for x in range(2 * columns, out.shape[1]):
-            out[y, x] = out[y, x - 2]
+            out[y, x] = peek(out, y, x - 2)
 
 
 @inline

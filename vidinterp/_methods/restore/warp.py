@@ -2,83 +2,109 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from vidinterp._kernels.canvas import Array, Plane, aligned_zeros
+from vidinterp._kernels.canvas import ALIGNMENT, Array, Plane, aligned
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.pairs import scale
 from vidinterp._kernels.patches import (
-    BEFORE,
     BLOCK,
     ONE,
     PHASE_BITS,
-    TAPS,
-    Six,
+    PHASES,
     filtered,
     in_phases,
-    lanczos_table,
-    load_six,
-    taps_for,
+    load_taps,
+    pushed,
+    tap_table,
+    within,
 )
-from vidinterp._kernels.vectors import LANES_16, Vector, load_sixteen, peek, splat, store
-from vidinterp._methods.restore.reference import GRID, SIDE_MARGIN, Planes
+from vidinterp._kernels.vectors import LANES_16, Vector, load_sixteen, peek, prefetch, splat, store
+from vidinterp._methods.restore.reference import GRID, SIDE_MARGIN, Planes, Reference
 
 
-def _window(step: int) -> Plane:
-    """Falls in straight lines from a vector to those around it, so that the windows sum to one."""
-    side = 1 - np.abs(np.arange(2 * step) - step + 0.5) / step
-    return np.outer(side, side)
+class Blocks(NamedTuple):
+    taps: int  # along each axis
+    overlap: int  # the rows that a block shares with the next below it
+
+
+# Blocks are taken in runs that fit the first-level cache. A load that half overlaps the last store would wait for it.
+ORDER = 0, 2, 4, 6, 1, 3, 5, 7
+RUN = len(ORDER)
+# For luma and for chroma.
+FINEST, FASTEST = (Blocks(6, 8), Blocks(6, 4)), (Blocks(4, 2), Blocks(2, 2))
+
+
+def _slope(step: int, overlap: int) -> Array:
+    """Falls in straight lines from a vector to those beside it, so that the windows sum to one."""
+    length = step + overlap
+    heights: Array = np.minimum((length / 2 - np.abs(np.arange(length) - length / 2 + 0.5)) / overlap, 1)
+    return heights
 
 
 class Warp:
-    def __init__(self) -> None:
-        self._table = lanczos_table()
-        self._luma, self._chroma = aligned_zeros((BLOCK, BLOCK), np.int16), aligned_zeros((GRID, BLOCK), np.int16)
-        self._luma[:], self._chroma[:] = ONE * _window(GRID), ONE * _window(GRID // 2).repeat(2, axis=1)
+    def __init__(self, *, fast: bool = False) -> None:
+        self._settings = []
+        for spacing, (taps, overlap) in enumerate(FASTEST if fast else FINEST, 1):
+            step = GRID // spacing
+            window = ONE * np.outer(_slope(step, overlap), _slope(step, step).repeat(spacing))
+            # A tuple's length is compiled in, so the taps stay in registers.
+            self._settings.append((spacing, aligned(window.astype(np.int16)), tap_table(taps), (0,) * taps))
 
-    def difference(self, own: Planes, other: Planes, motion: Array, out: Planes) -> None:
+    def difference(self, own: Reference, other: Reference, motion: Array, out: Planes) -> None:
         """The warped `other` less `own`."""
-        _luma_difference(own.luma, other.luma, motion, self._luma, self._table, out.luma)
-        _chroma_difference(own.chroma, other.chroma, motion, self._chroma, self._table, out.chroma)
-        out.extend_edges()
+        _difference(own.luma, other.luma, motion, *self._settings[0], out.luma)
+        _difference(own.chroma, other.chroma, motion, *self._settings[1], out.chroma)
 
 
 @inline
-def _moved_row(plane: Plane, y: int, left: int, spacing: int, taps: Six) -> Vector:
-    return filtered(load_six(plane, min(max(y, 0), len(plane) - 1), left, 0, spacing), taps)
+def _moved_row(plane: Plane, y: int, left: int, spacing: int, taps: tuple[Vector, ...]) -> Vector:
+    total = scale(load_sixteen(plane, y, left), taps[0])
+    for tap in range(1, len(taps)):
+        total += scale(load_sixteen(plane, y, left + tap * spacing), taps[tap])
+    return total
 
 
-@inline
-def _difference(own: Plane, other: Plane, motion: Array, spacing: int, window: Array, table: Array, out: Plane) -> None:
+@kernel
+def _difference(
+    own: Plane,
+    other: Plane,
+    motion: Array,
+    spacing: int,
+    window: Array,
+    table: Array,
+    like: tuple[int, ...],
+    out: Plane,
+) -> None:
     """`spacing` is from one sample to the next of its kind."""
-    step, share = GRID // spacing, np.float32(1 / spacing)
+    step, share, height, count = GRID // spacing, np.float32(1 / spacing), len(window), len(like)
+    before, rightmost = count // 2 - 1, own.shape[1] + SIDE_MARGIN - BLOCK - spacing * (count - 1)
+    for row in range(-height // 2, height // 2):
+        for x in range(0, own.shape[1] + 2 * GRID, LANES_16):
+            store(out, row, x, splat(0, np.int16))
     for i in range(motion.shape[1]):
-        y = step * (i - 1)
-        for row in range(y + step if i else y, y + 2 * step):
-            for x in range(-GRID, own.shape[1] + GRID, LANES_16):
-                store(out, row, x, splat(0, np.int16))
-        for first in range(2):  # a load that half overlaps the last store would have to wait for it
-            for j in range(first, motion.shape[2], 2):
+        y, top = step * i - height // 2, 0
+        for first in range(0, motion.shape[2], RUN):
+            for j in ORDER:
+                j += first
+                if j >= motion.shape[2]:
+                    continue
                 down, across = in_phases(peek(motion[0], i, j) * share), in_phases(peek(motion[1], i, j) * share)
-                x, top = GRID * (j - 1), y + (down >> PHASE_BITS) - BEFORE
-                left = x + spacing * ((across >> PHASE_BITS) - BEFORE)
-                left = min(max(left, -SIDE_MARGIN), own.shape[1] + SIDE_MARGIN - BLOCK - spacing * (TAPS - 1))
-                taps, taps_down = taps_for(table, across), taps_for(table, down)
-                a, b = _moved_row(other, top, left, spacing, taps), _moved_row(other, top + 1, left, spacing, taps)
-                c, d = _moved_row(other, top + 2, left, spacing, taps), _moved_row(other, top + 3, left, spacing, taps)
-                e = _moved_row(other, top + 4, left, spacing, taps)
-                for row in range(2 * step):
-                    f = _moved_row(other, top + row + TAPS - 1, left, spacing, taps)
-                    change = filtered((a, b, c, d, e, f), taps_down) - load_sixteen(own, y + row, x)
+                x, top = GRID * (j - 1), within(y + (down >> PHASE_BITS) - before, len(other), height + count - 1)
+                left = min(max(x + spacing * ((across >> PHASE_BITS) - before), -SIDE_MARGIN), rightmost)
+                taps, taps_down = load_taps(table, across & PHASES - 1, like), load_taps(table, down & PHASES - 1, like)
+                rows = taps
+                for row in range(count - 1):
+                    rows = pushed(rows, _moved_row(other, top + row, left, spacing, taps))
+                for row in range(height):
+                    rows = pushed(rows, _moved_row(other, top + row + count - 1, left, spacing, taps))
+                    change = filtered(rows, taps_down) - load_sixteen(own, y + row, x)
                     store(out, y + row, x, load_sixteen(out, y + row, x) + scale(change, load_sixteen(window, row, 0)))
-                    a, b, c, d, e = b, c, d, e, f
-
-
-@kernel
-def _luma_difference(own: Plane, other: Plane, motion: Array, window: Array, table: Array, out: Plane) -> None:
-    _difference(own, other, motion, 1, window, table, out)
-
-
-@kernel
-def _chroma_difference(own: Plane, other: Plane, motion: Array, window: Array, table: Array, out: Plane) -> None:
-    _difference(own, other, motion, 2, window, table, out)
+            for row in range(height, height + step):  # those that the next row of blocks adds
+                for x in range(GRID * first, GRID * (first + RUN), ALIGNMENT // 2):
+                    prefetch(own, y + row, x)
+                    prefetch(other, top + row + count - 1, x)
+                for x in range(GRID * first, GRID * (first + RUN), LANES_16):
+                    store(out, y + row, x, splat(0, np.int16))
