@@ -207,7 +207,8 @@ def test_gate_and_network_match_their_twins(shape, name, offsets):
     network, expected = Network(weights, inputs.shape[1:]), twin.answers(inputs, weights, tuning)
     found = network(gate(tuning), tuning).copy()
     error = answered(found) - expected
-    assert np.sqrt(np.mean(error**2)) < 0.1 and np.abs(error).max() < 0.5  # rounding to 8 bits adds 0.29
+    assert np.sqrt(np.mean(error**2)) < 0.1  # rounding to 8 bits adds 0.29
+    assert np.abs(error).max() < max(0.5, 0.01 * np.abs(expected).max())  # 16 bits round by a share of the peak
     assert np.array_equal(network(gate(tuning), tuning), found), "something is left over from a call"
 
 

@@ -1,4 +1,4 @@
-"""numba's compiler, without the work that kernels of explicit vectors gain nothing from. That halves its time."""
+"""numba's compiler, without the work that kernels of explicit vectors gain nothing from."""
 
 from __future__ import annotations
 
