@@ -1,0 +1,5 @@
+"""What vidinterp.exe runs."""
+
+from vidinterp._cli.main import main
+
+main()
