@@ -37,6 +37,7 @@ def test_gaps_are_found_to_the_frame(tmp_path, name, keywords):
     "middle",
     [
         [(boxes.night, 2)],
+        [(boxes.grain, 2, hiss)],
         [(boxes.candle, 2)],
         [(boxes.sky, 2)],
         [(boxes.gravel, 2)],

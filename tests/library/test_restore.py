@@ -66,7 +66,8 @@ def test_a_tape_becomes_dated_files_that_are_made_once(box):
     second.unlink()
     again = restored(box, "--crf", 30)["recordings"]
     assert [each["status"] for each in again] == ["skipped", "converted"] and not first.exists() and second.exists()
-    old = renamed.read_bytes()
+    old, said = renamed.read_bytes(), restore(box, "--crf", 30).stderr
+    assert f"option, and kept: {renamed.relative_to(box.parent)};" in said
     assert restored(box, "--crf", 30, "--overwrite")["converted"] == 2 and renamed.read_bytes() != old
     assert restored(box, "--archive")["converted"] == 2
     assert clips.play(first.with_suffix(".mkv")).codecs == ["h264", "pcm_s16le"]
@@ -84,6 +85,7 @@ def test_a_dry_run_is_one_table_and_writes_nothing(box):
     assert not (box.parent / "out").exists()
     part = restored(box, "--dry-run", "--start", 2, "--duration", 1.5, "--date", "1991")["recordings"]
     assert [(each["start"], each["end"], each["date"]) for each in part] == [(2, 2.2, "1991"), (3.2, 3.5, "1991")]
+    assert part[0]["name"] == "1994-12-25 tape 01 (part)"
 
 
 def test_a_failure_does_not_stop_the_rest(box):
@@ -154,7 +156,10 @@ def test_hd_is_copied_or_remuxed_at_its_own_size(shared_workers, tmp_path):
     )
     clips.write(box / "c.mts", frames, options=with_b_frames, sounds=[clips.Sound("ac3", beeps=(0.1,))], muxer="mpegts")
     clips.write(box / "d.avi", frames, "mpeg4", sounds=[clips.Sound("pcm_s16le", beeps=(0.1,))])
-    assert restored(box)["converted"] == 4
+    clips.write(box / "e.00.mov", frames[:3], options=with_b_frames, sounds=[clips.Sound("pcm_s16le", beeps=(0.1,))])
+    clips.write(box / "e.01.mov", frames[3:], options=with_b_frames, sounds=[clips.Sound("pcm_s16le")])
+    treatments = [each["treatment"].removeprefix("HD video: ") for each in restored(box)["recordings"]]
+    assert treatments == ["copied"] * 3 + ["encoded at its own size", "copied"]
     made = sorted((tmp_path / "out").iterdir())
     for played in map(clips.play, made):
         assert (played.codecs, played.size, played.numbers) == (["h264", "aac"], HD, list(range(6)))
@@ -162,7 +167,7 @@ def test_hd_is_copied_or_remuxed_at_its_own_size(shared_workers, tmp_path):
     assert made[0].read_bytes() == phone.read_bytes() and packets_of(made[1]) == packets_of(recorded)
     assert tags_of(made[1])["creation_time"].startswith("2012-05-0")
     made[0].rename(made[0].with_stem("renamed"))
-    assert restored(box)["skipped"] == 4
+    assert restored(box)["skipped"] == 5
 
 
 def test_a_remuxed_clip_stays_upright(tmp_path):

@@ -63,6 +63,11 @@ def night(number, seconds, shape):
     return _planes(16 + _moving(number, shape) / 24 + _noise(number, shape, 1.5))
 
 
+def grain(number, seconds, shape):
+    """A night at the camcorder's highest gain."""
+    return _planes(45 + _moving(number, shape) / 16 + _noise(number, shape, 13))
+
+
 def candle(number, seconds, shape):
     luma = np.full(shape, 16)
     luma[shape[0] // 2 : shape[0] // 2 + 2, shape[1] // 3] = 120

@@ -44,6 +44,14 @@ def say_left_out(listing: Listing, found: Mapping[Source, Contents], display: Re
         display.warned(note)
 
 
+def say_outdated(works: Sequence[Work], display: RestoreDisplay) -> None:
+    if outdated := [shown(each.output) for each in works if each.is_outdated]:
+        display.warned(
+            f"made with another name, date or option, and kept: {', '.join(outdated)};"
+            " delete what you want made again, or add --overwrite for all"
+        )
+
+
 def print_works(works: Sequence[Work], out: Path) -> None:
     rows = [
         (

@@ -63,6 +63,7 @@ def carry_out(request: Request, *, quiet: bool, as_json: bool, events_as_json: b
         listing, found = _from_plan(request, display) if reads_plan else _from_paths(request, choice, display)
         works = watched(lambda _: work_for(listing.recordings, found, wishes), display.preparing)
         report.say_left_out(listing, found, display)
+        report.say_outdated(works, display)
         if not (listing.recordings or any(each.is_failure for each in listing.left_out)):
             raise VidinterpError("there is no recording to restore; check the paths, and what was left out")
         if request.dry_run:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from vidinterp._errors import VidinterpError
 from vidinterp._library.names import usual_path
-from vidinterp._library.records import HD_VIDEO, Recording, Source
+from vidinterp._library.records import HD_VIDEO, WHOLE, Recording, Source
 from vidinterp._library.search import located
 from vidinterp._library.sources import OUR_SUFFIXES
 from vidinterp._media.opening.input import Input
@@ -18,7 +18,6 @@ from vidinterp._media.opening.signature import input_digest, signature_in
 from vidinterp._progress import checkpoint
 from vidinterp._segments import state
 
-WHOLE = (0, None)
 _Key = tuple[str, tuple[int, int | None], str]  # the input's digest, the cut, and the output's suffix
 
 

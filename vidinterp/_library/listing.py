@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from vidinterp._errors import Cancelled, NotVideoError, OptionError, VidinterpError, reason
 from vidinterp._job.events import OnProgress, watched
@@ -112,5 +112,12 @@ def listing_of(
 
 
 def _within(contents: Contents, recordings: list[Recording], start: float, end: float) -> list[Recording]:
-    spans = ((each, max(each.start, start), min(each.end, end)) for each in recordings)
-    return [edits.moved(contents, each, first, last) for each, first, last in spans if last - first >= SHORTEST]
+    """One that is cut short does not take the name that the whole will want."""
+    parts = []
+    for each in recordings:
+        first, last = max(each.start, start), min(each.end, end)
+        if (first, last) == (each.start, each.end):
+            parts.append(each)
+        elif last - first >= SHORTEST:
+            parts.append(replace(edits.moved(contents, each, first, last), name=f"{each.name} (part)"))
+    return parts

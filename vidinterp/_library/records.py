@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from vidinterp._job.job import Job
 
 ANALOGUE_TAPE, DV_TAPE, DISC, DIGITAL_VIDEO, HD_VIDEO = "analogue tape", "DV tape", "disc", "digital video", "HD video"
+WHOLE = (0, None)  # as a cut
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from vidinterp._library.listing import failure_of
 from vidinterp._library.names import output_paths, suffix_for
 from vidinterp._library.records import DIGITAL_VIDEO, HD_VIDEO, Contents, Recording, Source
 from vidinterp._library.treatment import options_for, treatment_of
+from vidinterp._media.opening.signature import options_digest, signature_in
 from vidinterp._media.writing import codecs
 from vidinterp._options import Options, parse_options
 from vidinterp._pipeline.report import Report
@@ -69,6 +70,12 @@ class Work:
     output: Path
     cost: Cost
     is_done: bool
+
+    @property
+    def is_outdated(self) -> bool:
+        """It is done, but with another name, date or option than is wanted now."""
+        mark = signature_in(self.output) if self.is_done else None
+        return mark is not None and mark.options != options_digest(self.options)
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,14 @@ from vidinterp._media.opening.input import Input
 from vidinterp._media.opening.parts import can_be_named
 from vidinterp._media.opening.source import Source
 from vidinterp._media.ticks import SECOND, to_ticks
+from vidinterp._media.tracks.dates import FilmingDate, filming_date
 from vidinterp._options import VIDEO_SUFFIX
 from vidinterp._progress import checkpoint
 
 JOINED_BY_BYTES = ("mpeg", "mpegts", "dv")  # streams with no header; other parts are whole containers
 SIZE_LIMITS = (1 << 30, 2 * 10**9, 1 << 31, 4 * 10**9, 1 << 32)  # of AVI, and of FAT's files
 NEAR_LIMIT = 0.97
-CLOCK_SLACK = SECOND
+CLOCK_SLACK, STAMP_SLACK = SECOND, 60 * SECOND
 
 _NUMBERED = re.compile(r"(?P<head>.*?)(?P<number>\d+)(?P<tail>\.[a-z]\w*|)", re.IGNORECASE | re.DOTALL)
 _JVC = re.compile(r"(?P<head>MOV)(?P<number>[0-9A-F]{3})(?P<tail>\.[MT]OD)", re.IGNORECASE)  # counts in hexadecimal
@@ -35,6 +36,7 @@ class _Part(NamedTuple):
     start: int
     length: int
     date: str  # of DV's first frame
+    stamp: FilmingDate | None  # in its tags, which may be of its start or of its end
 
 
 def recordings_among(paths: Iterable[Path]) -> Iterator[tuple[Path, ...]]:
@@ -59,7 +61,7 @@ def stem_of(paths: tuple[Path, ...]) -> str:
     first = paths[0]
     if len(paths) == 1:
         return first.stem
-    return first.with_suffix("").stem if is_cut_by_bytes(first) or _is_segment_zero(first) else first.stem
+    return first.with_suffix("").stem if is_cut_by_bytes(first) or _is_first_segment(first) else first.stem
 
 
 def part_lengths(given: Input) -> tuple[int, ...]:
@@ -102,17 +104,21 @@ def _continues(group: list[_Part], part: _Part) -> bool:
     if part.has_clock:  # a camera starts its clock anew for each take
         is_on_time = abs(part.start - before.start - before.length) < CLOCK_SLACK
         return is_on_time and part.start > before.start + before.length // 2
-    if _is_segment_zero(group[0].path):
+    if _is_first_segment(group[0].path):
         return True
     if before.date and part.date:
         passed = (moment_of(part.date) - moment_of(before.date)).total_seconds() * SECOND
-        return passed > 0 and abs(passed - before.length) <= 2 * CLOCK_SLACK
+        return abs(passed - before.length) <= 2 * CLOCK_SLACK
+    if before.stamp and part.stamp:  # a camera may have stopped at the limit, and filmed again another day
+        apart = abs((part.stamp.moment - before.stamp.moment).total_seconds()) * SECOND
+        if apart > max(before.length, part.length) + STAMP_SLACK:
+            return False
     return any(NEAR_LIMIT * limit <= before.size <= limit for limit in SIZE_LIMITS) and part.size <= before.size * 1.03
 
 
-def _is_segment_zero(path: Path) -> bool:
-    """VirtualDub's segments are tape.00.avi, tape.01.avi and so on. People count from one."""
-    return bool(re.fullmatch(r".+\.0{2,}", path.stem, re.DOTALL))
+def _is_first_segment(path: Path) -> bool:
+    """VirtualDub's segments begin with tape.00.avi, and other programs' with tape.001.avi. A person writes neither."""
+    return bool(re.fullmatch(r".+\.00+1?", path.stem, re.DOTALL))
 
 
 def _part(path: Path) -> _Part | None:
@@ -133,6 +139,7 @@ def _part(path: Path) -> _Part | None:
                 to_ticks(video.start_time or 0, video.time_base),
                 source.duration,
                 dv_date(memoryview(first)) if first else "",
+                filming_date("", source.container.metadata),
             )
     except (VidinterpError, OSError):  # it is reported as a source of its own
         return None

@@ -7,7 +7,7 @@ from typing import Any
 
 from vidinterp._errors import OptionError
 from vidinterp._library.dates import has_time, moment_of
-from vidinterp._library.records import ANALOGUE_TAPE, HD_VIDEO, Contents, Recording
+from vidinterp._library.records import ANALOGUE_TAPE, HD_VIDEO, WHOLE, Contents, Recording
 from vidinterp._options import DEFAULTS, Options, parse_options
 from vidinterp._values import Crop
 
@@ -27,11 +27,11 @@ def options_for(recording: Recording, *, fast: bool = False, archive: bool = Fal
     if recording.kind == HD_VIDEO:
         given = {name: value for name, value in given.items() if name not in OF_THE_PICTURE} | AT_ITS_OWN_SIZE
     start, end = recording.cut
-    is_renamed = recording.name != recording.source.stem
+    keeps_title = recording.cut == WHOLE and recording.name.startswith(recording.source.stem)
     own = {
         "start": start / 1000 or None,
         "duration": None if end is None else (end - start) / 1000,
-        "title_tag": recording.name if is_renamed else None,
+        "title_tag": None if keeps_title else recording.name,
         "date": _date_inside(recording),
     }
     return parse_options(**treatment_of(recording.kind, fast=fast, archive=archive) | own | given)
@@ -62,4 +62,4 @@ def described(contents: Contents, recording: Recording, options: Options) -> str
 
 
 def is_copied(contents: Contents, recording: Recording) -> bool:
-    return contents.is_copied and recording.cut == (0, None)
+    return contents.is_copied and recording.cut == WHOLE

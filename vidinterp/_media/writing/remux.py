@@ -29,7 +29,8 @@ MOST_REORDERED = 16
 def can_remux(source: Source, container: Container) -> bool:
     """An archive takes any codec that Matroska holds. Other files are to play everywhere."""
     decoder = source.video.codec_context
-    if source.format in WITHOUT_PTS or source.input.part_lengths:
+    kind = source.input.paths[0].suffix[1:].lower() if source.input.part_lengths else source.format
+    if kind in WITHOUT_PTS:
         return False
     if container.muxer != MKV.muxer and decoder.pix_fmt not in PLAYED.get(decoder.codec.canonical_name, ()):
         return False

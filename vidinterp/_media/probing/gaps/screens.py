@@ -21,7 +21,8 @@ COARSE_GRID = 8
 LIGHTEST_BLUE, LEAST_CB, MOST_CR = 100, 170, 140
 BLUE_LEVELS = 3.0  # how far from their median its blocks lie
 FLAT_SHARE = 0.85  # of the blocks; a recorder writes on the others
-MIDDLE_FLAT_SHARE = 0.99
+PLAIN_SHARE = 0.99
+LEAST_INK = 20.0  # levels; writing stands out, and the shapes of a scene in blue light may not
 
 # A night scene has shapes of a level or two, or small lights.
 LIGHTEST_BLACK = 36  # NTSC's black with set-up is 32
@@ -29,8 +30,10 @@ BLACK_DEVIATION, BLACK_LEVELS = 0.7, 3.0  # of the blocks: their deviation, and 
 BRIGHTEST_SPECK = 40  # above the median
 GREY_LEVELS = 10  # of chroma from neutral
 
-DARKEST_SNOW, LEAST_SNOW = 40, 10  # its mean, and its deviation
-MOST_SHAPES = 0.25  # the deviation of coarse blocks, as a share of the pixels'
+# A camcorder's grain at night is darker and fainter than snow, and has shapes in it.
+DARKEST_SNOW, GREY_SNOW = 40, 90  # its level
+LEAST_DARK_SNOW, LEAST_GREY_SNOW = 24, 10  # its deviation
+MOST_SHAPES = 0.15  # the deviation of coarse blocks, as a share of the pixels'
 LINES_APART, MOST_CORRELATION = 4, 0.3
 PATCH = 128  # pixels a side, at half size
 MOST_LIKENESS = 0.3  # of two frames of snow, at any shift
@@ -53,13 +56,14 @@ def screen_of(planes: Sequence[Plane]) -> tuple[Screen, float]:
     level, contrast = float(np.median(blocks)), float(blocks.std())
     off_level = np.abs(blocks - level)
     is_flat = off_level <= BLUE_LEVELS
-    if chroma and level <= LIGHTEST_BLUE and is_flat.mean() >= FLAT_SHARE and _is_blue(chroma):
-        is_plain = inside_margin(is_flat, 1 / 4).mean() >= MIDDLE_FLAT_SHARE
+    least_flat = FLAT_SHARE if off_level.max() >= LEAST_INK else PLAIN_SHARE
+    if chroma and level <= LIGHTEST_BLUE and is_flat.mean() >= least_flat and _is_blue(chroma):
+        is_plain = inside_margin(is_flat, 1 / 4).mean() >= PLAIN_SHARE
         return Screen.BLUE if is_plain else Screen.WRITING, contrast
     is_even = contrast <= BLACK_DEVIATION and off_level.max() <= BLACK_LEVELS
     if level <= LIGHTEST_BLACK and is_even and luma.max() <= level + BRIGHTEST_SPECK and _is_grey(chroma):
         return Screen.BLACK, contrast
-    if level >= DARKEST_SNOW and _is_noise(luma, blocks) and _is_grey(chroma):
+    if level >= DARKEST_SNOW and _is_snow(luma, blocks, level) and _is_grey(chroma):
         return Screen.SNOW, contrast
     return Screen.PICTURE, contrast
 
@@ -73,12 +77,13 @@ def _is_grey(chroma: Sequence[Plane]) -> bool:
     return all(np.abs(block_means(plane, COARSE_GRID, COARSE_GRID) - 128).max() <= GREY_LEVELS for plane in chroma)
 
 
-def _is_noise(luma: Plane, blocks: Array) -> bool:
+def _is_snow(luma: Plane, blocks: Array, level: float) -> bool:
     lines = luma[::LINES_APART, ::2].astype(np.float32)
     lines -= lines.mean()
     variance = float(np.mean(lines**2))
-    shapes = block_means(blocks, COARSE_GRID, COARSE_GRID).std()
-    if variance < LEAST_SNOW**2 or shapes > MOST_SHAPES * variance**0.5:
+    deviation, coarse = variance**0.5, block_means(blocks, COARSE_GRID, COARSE_GRID)
+    shapes = (coarse - coarse.mean(axis=1, keepdims=True)).std()  # bands of hum are no shapes
+    if deviation < (LEAST_GREY_SNOW if level >= GREY_SNOW else LEAST_DARK_SNOW) or shapes > MOST_SHAPES * deviation:
         return False
     return bool(np.mean(lines[1:] * lines[:-1]) < MOST_CORRELATION * variance)
 
