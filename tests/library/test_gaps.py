@@ -97,7 +97,7 @@ def test_few_frames_are_decoded_and_the_result_is_kept_until_the_file_changes(tm
     tape = boxes.write_tape(tmp_path / "tape.avi", [(picture, 8), (blue, 4)], "ffvhuff")
     with mock.patch.object(skimming, "screen_of", wraps=skimming.screen_of) as looked:
         first = boxes.contents_of(tape)
-    assert 30 < looked.call_count < 300 / 4
+    assert 15 < looked.call_count < 300 / 5
     with mock.patch.object(search, "open_with_inventory", side_effect=AssertionError):
         assert boxes.contents_of(tape) == first
     boxes.write_tape(tape, [(picture, 1)], "ffvhuff")

@@ -1,4 +1,4 @@
-"""Look at a video a few times a second, and at every frame only where what it shows changes."""
+"""Look at a video once or twice a second, and at every frame only where what it shows changes."""
 
 from __future__ import annotations
 
@@ -17,7 +17,9 @@ from vidinterp._media.reading.decode import decode
 from vidinterp._media.ticks import SECOND, to_ticks
 from vidinterp._progress import checkpoint
 
-STEP = SECOND * 3 // 10  # the least time between two looks
+STEP = SECOND * 3 // 10  # between two looks at a long GOP
+# Between two looks where key frames are close: no gap is shorter than the first, and no moment than the second.
+REACH_IN_PICTURE, REACH_IN_GAP = SECOND * 17 // 20, SECOND * 5 // 12
 KEY_FRAMES_SUFFICE = SECOND * 5 // 8  # if they are this close, as on a DVD
 MOST_BYTES = 64 << 20  # of a group; a stream may have no key frames at all
 
@@ -42,16 +44,8 @@ def skim(packets: Iterable[av.Packet[Any]], rough: av.VideoStream, exact: av.Vid
         decoder = rough.codec_context
         decoder.thread_type, decoder.thread_count = "AUTO", 0
         decoder.options = decoder.options | {"skip_frame": "noref", "skip_loop_filter": "all"}
-    first_eye, second_eye = _Eye(rough, STEP), _Eye(exact, 0)
-
-    def glanced() -> Iterator[tuple[_Group, _Group | None, list[Look]]]:
-        for group, following in pairwise(chain(_groups(packets), [None])):
-            assert group
-            is_short = following and following.time - group.time <= KEY_FRAMES_SUFFICE
-            looks = first_eye.looks(group.packets[:1]) if is_short else []
-            yield group, following, looks or first_eye.looks(group.packets)
-
-    for this, after in pairwise(chain(glanced(), [None])):
+    second_eye = _Eye(exact, 0)
+    for this, after in pairwise(chain(_glances(_groups(packets), _Eye(rough, STEP)), [None])):
         assert this
         group, following, looks = this
         screens = {look.screen for look in (*looks, *(after[2][:1] if after else ()))}
@@ -63,6 +57,23 @@ def skim(packets: Iterable[av.Packet[Any]], rough: av.VideoStream, exact: av.Vid
         )
 
 
+def _glances(groups: Iterable[_Group], eye: _Eye) -> Iterator[tuple[_Group, _Group | None, list[Look]]]:
+    """Each group, the one that follows, and a first look at it. Groups that need no look join the one before."""
+    held, looks, reach = None, list[Look](), 0
+    for group, following in pairwise(chain(groups, [None])):
+        assert group
+        if held and following and following.time - held.time <= reach:
+            held.packets.extend(group.packets)
+            continue
+        if held:
+            yield held, group, looks
+        is_short = following and following.time - group.time <= KEY_FRAMES_SUFFICE
+        held, looks = group, (eye.looks(group.packets[:1]) if is_short else []) or eye.looks(group.packets)
+        reach = REACH_IN_PICTURE if [look.screen for look in looks] == [Screen.PICTURE] else REACH_IN_GAP
+    if held:
+        yield held, None, looks
+
+
 def _time_of(packet: av.Packet[Any]) -> int | None:
     stamp = packet.dts if packet.pts is None else packet.pts
     return None if stamp is None else to_ticks(stamp, packet.time_base)
@@ -72,7 +83,7 @@ def _groups(packets: Iterable[av.Packet[Any]]) -> Iterator[_Group]:
     group, size = None, 0
     for packet in packets:
         time = _time_of(packet) if packet.is_keyframe or size > MOST_BYTES or not group else None
-        if time is not None and (not group or time >= group.time + STEP):
+        if time is not None and (not group or time > group.time):
             if group:
                 yield group
             group, size = _Group(time, []), 0
