@@ -9,8 +9,10 @@ import pytest
 
 from tests.support import clips
 from tests.support.segmenting import in_segments
+from vidinterp._media.probing.sound_meter import Heard
 from vidinterp._options import parse_options
 from vidinterp._planning.job import prepare
+from vidinterp._planning.sound_plan import plan_repairs
 
 RATE, SECONDS = 48_000, 4
 TIME = np.arange(RATE * SECONDS) / RATE
@@ -85,7 +87,8 @@ WHOLE = {
     "a test tone on a harmonic": (tone(300, 0.2),),
     "only hiss": (hiss(0.003), hiss(0.003, 1)),
     "silence": (0 * TIME, 0 * TIME),
-    "quiet, with loud passages": (voice(0.02) + tone(900, 0.7) * between(1, 1.1),),
+    "quiet, with a loud passage": (voice(0.02) + tone(900, 0.7) * between(1.02, 1.18),),
+    "one beep in silence": (tone(700, 0.5) * between(0.5, 0.6),),
     "surround": (voice(), *[0 * TIME] * 5),
 }
 
@@ -136,6 +139,14 @@ def test_a_quiet_tape_is_brought_up_in_step_and_a_bang_does_not_clip(convert, tm
     with_bang = tape(tmp_path, voice(0.01) + tone(900, 0.1) * between(2.02, 2.04))
     assert planned(with_bang)[0].gain > 18
     assert 0.7 < np.abs(heard(convert(with_bang, mend_sound="auto").output)).max() < 0.9
+
+
+def test_a_few_seconds_of_speech_keep_a_long_quiet_tape_from_being_brought_up():
+    heights = np.resize([0.004, 0.01], (1, 36_000))
+    spectra = np.full((1, 8001), 1e-9)
+    assert plan_repairs(Heard(heights**2 / 2, heights, spectra))[0].gain == 23
+    heights[0, 500:600] = 0.6
+    assert plan_repairs(Heard(heights**2 / 2, heights, spectra))[0].gain == 0
 
 
 def test_only_the_cut_is_judged(tmp_path):

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+from vidinterp._media.opening.formats import Inventory
 from vidinterp._media.opening.source import Source
-from vidinterp._media.probing.inventory import Inventory, open_with_inventory
+from vidinterp._media.probing.inventory import open_with_inventory
 from vidinterp._media.probing.survey import Survey, survey
 from vidinterp._media.reading.timeline import origin_of
 from vidinterp._media.ticks import SECOND

@@ -37,7 +37,9 @@ LOW_HARMONICS = 4
 
 VERY_QUIET, USUAL = -32, -20  # of the loud moments
 LEAST_GAIN, MOST_GAIN = 6, 30
-PEAKS = 99  # the percentile that must fit under the ceiling; the limiter takes the rest
+FEWEST_HEARD = 10  # moments above silence, by which to judge
+# The peaks that are left to the limiter: a share of the moments, and at most so many. All others set the gain.
+LIMITED_SHARE, MOST_LIMITED = 0.01, 30
 
 
 class _Hum(NamedTuple):
@@ -152,7 +154,11 @@ def _gain(channels: list[_Channel], loud: float) -> int:
     """A tape with nothing on it but hiss stays quiet."""
     if not SILENT < loud < VERY_QUIET or all(each.is_only_noise or each.loud < SILENT for each in channels):
         return 0
-    peak = max(float(np.percentile(each.peaks, PEAKS)) for each in channels)
+    is_heard = np.max([each.levels for each in channels], axis=0) > SILENT
+    peaks = np.sort(np.max([each.peaks for each in channels], axis=0)[is_heard])
+    if len(peaks) < FEWEST_HEARD:
+        return 0
+    peak = peaks[-1 - np.clip(int(LIMITED_SHARE * len(peaks)), 1, MOST_LIMITED)]
     gain = int(min(USUAL - loud, MOST_GAIN, float(_db((CEILING / peak) ** 2))))
     return gain if gain >= LEAST_GAIN else 0
 

@@ -13,8 +13,8 @@ from av.stream import Disposition
 from vidinterp._media.containers import MKV, RAW, Container
 from vidinterp._media.opening.camcorders import is_dv_sound
 from vidinterp._media.opening.choice import is_cover
+from vidinterp._media.opening.formats import Inventory, SoundFormat
 from vidinterp._media.opening.source import FIRST_SUBTITLE_ID, Source
-from vidinterp._media.probing.inventory import Inventory, SoundFormat
 from vidinterp._media.probing.survey import Survey
 from vidinterp._media.sound_decoder import codecs_like
 from vidinterp._media.tracks.caption_channels import CARRIED
