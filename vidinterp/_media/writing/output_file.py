@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 
 from vidinterp._media.opening.source import file_url
+from vidinterp._progress import is_cancelled
 
 
 class OutputFile:
@@ -17,6 +18,9 @@ class OutputFile:
         self.name = file_url(path)  # by which the muxer opens it again to rewrite it
 
     def write(self, data: bytes) -> int:
+        if is_cancelled() and not self._file.closed:
+            self._file.truncate(0)  # a rewrite that is under way then has nothing more to read
+            self._file.close()
         left = memoryview(data)
         while left and not self._file.closed:
             left = left[self._file.write(left) :]

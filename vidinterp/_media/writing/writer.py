@@ -85,6 +85,7 @@ class Writer:
             self._output.close()
         finally:
             self._file.close()
+            checkpoint()  # cancelling empties the file
         if self._apple_keys:
             write_keys(self._path, self._apple_keys)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from vidinterp._media.ticks import from_ticks
 from vidinterp._media.writing.codecs import Encoding
 from vidinterp._media.writing.encoder import Finished
+from vidinterp._pipes import PipeWriter
 
 PIPE_BYTES = 1 << 20
 
@@ -19,7 +20,7 @@ class Y4mWriter:
     def __init__(self, path: Path | None, encoding: Encoding) -> None:
         """With no `path`, to standard output."""
         sys.stdout.flush()
-        file = open(path or 1, "wb", buffering=0, closefd=bool(path))  # noqa: SIM115
+        file = PipeWriter(path)
         self._file, self._period, self._size = file, 1 / encoding.rate, encoding.layout.packed_bytes
         self._first: int | None = None
         self._written = 0
@@ -28,8 +29,8 @@ class Y4mWriter:
             import fcntl
 
             with contextlib.suppress(OSError):  # not a pipe
-                fcntl.fcntl(file, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
-        self._send(
+                fcntl.fcntl(file.descriptor, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
+        self._file.write(
             f"YUV4MPEG2 W{layout.width} H{layout.height} F{rate.numerator}:{rate.denominator} Ip"
             f" A{aspect.numerator}:{aspect.denominator} C{'420mpeg2' if layout.depth == 8 else '420p10'}"
             " XCOLORRANGE=LIMITED\n".encode()
@@ -40,8 +41,8 @@ class Y4mWriter:
             self._first = finished.time
         due = from_ticks(finished.time + finished.duration - self._first, self._period)
         for _ in range(max(1, due - self._written)):
-            self._send(b"FRAME\n")
-            self._send(finished.memory[: self._size].data)
+            self._file.write(b"FRAME\n")
+            self._file.write(finished.memory[: self._size].data)
             self._written += 1
 
     def write_track(self, _: object) -> None:
@@ -53,7 +54,3 @@ class Y4mWriter:
     def abandon(self) -> None:
         with contextlib.suppress(OSError):
             self._file.close()
-
-    def _send(self, data: bytes | memoryview) -> None:
-        while data:
-            data = data[self._file.write(data) :]
