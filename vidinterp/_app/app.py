@@ -15,7 +15,7 @@ from vidinterp._app.queue import Queue
 from vidinterp._app.runner import Runner
 from vidinterp._app.shelf import Shelf
 from vidinterp._app.store import Store
-from vidinterp._app.tasks import forecasting, previews
+from vidinterp._app.tasks import compiling, forecasting, viewing
 from vidinterp._app.wording import plainly
 from vidinterp._errors import VidinterpError
 
@@ -27,7 +27,7 @@ class App:
     def __init__(self, store: Store) -> None:
         self.board = board = Board()
         self.shelf, self.queue = Shelf(store, board), Queue(store, board)
-        self.intake, self.runner = Intake(self.shelf, board), Runner(self.queue)
+        self.intake, self.runner = Intake(self.shelf, board), Runner(self.queue, board)
         self.thumbnailer, self.players, self.previewer = Helpers(), Helpers(PLAYERS), Helpers()
         self._forecaster, self._enqueueing = Helpers(), asyncio.Lock()
         self._tasks: set[asyncio.Task[None]] = set()
@@ -37,6 +37,7 @@ class App:
         for work in (self.intake.run(), self.runner.run(), self._compile()):
             self._in_background(work)
         self.add_later(paths)
+        self.thumbnailer.start_one(viewing.__name__)
 
     async def stop(self) -> None:
         """The job under way keeps its segments, and waits for the next start."""
@@ -72,11 +73,11 @@ class App:
 
     async def _compile(self) -> None:
         async def show(share: float) -> None:
-            self.board.post("compiling", {"share": share})
+            self.board.post("compiling", {"share": round(share, 2)})
 
         await asyncio.sleep(HEAD_START)
         try:
-            await self.previewer.follow(show, previews.warm_up)
+            await self.previewer.follow(show, compiling.warm_up)
         finally:
             self.board.post("compiling", None)
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import asyncio
 import concurrent.futures
 import contextlib
+import importlib
 import threading
 from collections.abc import Awaitable, Callable
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -29,6 +30,10 @@ async def _ignore(_: object) -> None:
     pass
 
 
+def _import(_: Tell, module: str) -> None:
+    importlib.import_module(module)
+
+
 class Helpers:
     """Up to `count` processes, started as they are needed. Tasks beyond that wait their turn."""
 
@@ -38,6 +43,11 @@ class Helpers:
         self._in_background = in_background
         self._idle: list[Child] = []
         self._started: set[Child] = set()
+        self._is_closed = False
+
+    def start_one(self, module: str) -> None:
+        """Have it import a module of tasks now, so that the first of them does not wait for that."""
+        self._threads.submit(self._converse, _Conversation(_ignore, (_import, (module,), {})))
 
     async def call(self, task: Callable[Concatenate[Tell, P], T], *arguments: P.args, **keywords: P.kwargs) -> T:
         return await self.follow(_ignore, task, *arguments, **keywords)
@@ -46,6 +56,8 @@ class Helpers:
         self, listener: Listener, task: Callable[Concatenate[Tell, P], T], *arguments: P.args, **keywords: P.kwargs
     ) -> T:
         """`listener` gets what the task tells. If this is cancelled, the task has ended when that is raised."""
+        if self._is_closed:
+            raise Cancelled
         conversation = _Conversation(listener, (task, arguments, keywords))
         started = self._threads.submit(self._converse, conversation)
         outcome = asyncio.wrap_future(started)
@@ -62,13 +74,16 @@ class Helpers:
         return result
 
     def close(self) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._is_closed = True
+        self._threads.shutdown(wait=False)
         for child in list(self._started):
             child.kill()
         for child in self._idle:
             child.close()
 
     def _converse(self, conversation: _Conversation) -> Any:
+        if self._is_closed:
+            raise Cancelled
         child = self._take()
         try:
             kind, value = conversation.hold_with(child)

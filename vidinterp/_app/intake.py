@@ -24,6 +24,7 @@ class Intake:
         self._has_work = [asyncio.Event(), asyncio.Event()]
 
     async def run(self) -> None:
+        self._finder.start_one(reading.__name__)
         try:
             await asyncio.gather(
                 self._work_through(self._has_work[0], lambda video: not video.contents, self._outline),
@@ -79,8 +80,9 @@ class Intake:
             await asyncio.wait([searching])
             if not searching.cancelled():
                 self._shelf.put_searched(video.id, contents := searching.result())
-                self._shelf.add(other_sources(contents), [])
-                self.wake()
+                if others := other_sources(contents):
+                    self._shelf.add(others, [])
+                    self.wake()
         finally:
             searching.cancel()
             self._board.post(key, None)

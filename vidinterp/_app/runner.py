@@ -6,6 +6,7 @@ import asyncio
 from collections.abc import Iterable
 from pathlib import Path
 
+from vidinterp._app.board import Board
 from vidinterp._app.helpers import Helpers
 from vidinterp._app.model import QueuedJob
 from vidinterp._app.queue import Queue
@@ -14,11 +15,12 @@ from vidinterp._errors import VidinterpError
 from vidinterp._job.results import Progress
 
 SETTLING = 0.01  # the share of a run before which its own rate says less than the estimate
+TELLING = 60.0  # seconds; a shorter estimate is mostly the start-up
 
 
 class Runner:
-    def __init__(self, queue: Queue) -> None:
-        self._queue = queue
+    def __init__(self, queue: Queue, board: Board) -> None:
+        self._queue, self._board = queue, board
         self._working = asyncio.Lock()
         self._current: QueuedJob | None = None
 
@@ -58,6 +60,8 @@ class Runner:
             share, left = queue.job(job.id).share, None
             if progress.phase == "converting" and progress.share:
                 share, left = progress.share, progress.seconds_left if progress.share > SETTLING else None
+            if left and job.estimate * (1 - share) > TELLING:  # the estimates of those that wait are corrected by this
+                self._board.post("pace", round(left / (job.estimate * (1 - share)), 1) or 0.1)
             queue.show_progress(job.id, share, progress.phase, left)
 
         queue.update(job.id, state="running")

@@ -16,6 +16,7 @@ _REMEDIES = {
     "use fewer --workers": "close other programs, and try again",
     "check the name": "connect its drive, and try again",
 }
+_NO_NEWS = " (Invalid data found when processing input)"  # FFmpeg says this of anything that it cannot read
 _COMMAND_LINE = re.compile(r"(?<!\S)--[a-z]|`vidinterp ")
 
 
@@ -24,6 +25,7 @@ def plainly(message: str, paths: Iterable[Path] = ()) -> str:
     names = {str(path): f"“{path.name}”" for path in paths}
     if names:
         message = re.sub("|".join(map(re.escape, sorted(names, key=len, reverse=True))), lambda m: names[m[0]], message)
+    message = message.replace(_NO_NEWS, "")
     cause, *remedies = re.split(r"; (?![^“]*”)", message)
     for flagged, plain in _REMEDIES.items():
         remedies = [each.replace(flagged, plain) for each in remedies]

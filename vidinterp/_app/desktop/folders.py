@@ -99,9 +99,9 @@ def _entry(found: os.DirEntry[str]) -> dict[str, Any] | None:
     return {"name": path.name, "path": str(path), "kind": kind, "is_folder": is_folder, "bytes": status.st_size}
 
 
-def _natural(name: str) -> list[tuple[int, str]]:
+def _natural(name: str) -> str:
     """Tape 2 comes before tape 10."""
-    return [(int(digits or 0), text) for digits, text in re.findall(r"(\d{0,18})(\D*)", name.casefold())]
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())
 
 
 def _places() -> Iterator[tuple[str, Path, str]]:

@@ -6,7 +6,7 @@ import contextlib
 import io
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Array
 from vidinterp._library.jobs import examined_for
 from vidinterp._library.records import Recording
-from vidinterp._library.treatment import BEST, FAST, options_for
+from vidinterp._library.treatment import options_for
 from vidinterp._measure.sampling import as_it_was
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import LIMITED_RANGE, Picture, planes_of
@@ -30,7 +30,6 @@ from vidinterp._media.reading.reader import read_frames
 from vidinterp._media.ticks import SECOND
 from vidinterp._media.writing.burning import Burner, BurntSubtitles
 from vidinterp._media.writing.encoder import Finished
-from vidinterp._methods.table import METHODS
 from vidinterp._options import Options
 from vidinterp._picture.layout import Layout
 from vidinterp._planning.decisions import Decision
@@ -38,19 +37,7 @@ from vidinterp._planning.plan import Examined, Plan, make_plan
 
 CLIP_LENGTH = 2 * SECOND
 LARGEST_CLIP = 1920, 2160  # what browsers decode on any machine
-PLAIN = "bicubic"  # as a player enlarges
 KEPT = 4  # plans and surveys
-
-
-def warm_up(tell: Tell) -> None:
-    """Load the kernels. If they must be compiled first, it tells the share that is done."""
-    from vidinterp._kernels.jit import on_compiling
-    from vidinterp._pipeline.in_process import warm_up
-
-    methods = [METHODS[name] for name in (PLAIN, BEST, FAST) if name in METHODS]
-    for done, method in enumerate(methods):
-        with on_compiling(partial(tell, done / len(methods))):
-            warm_up(method, 8)
 
 
 def decisions(_: Tell, order: Order) -> list[Decision]:

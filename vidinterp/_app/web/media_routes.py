@@ -14,7 +14,7 @@ from vidinterp._app.model import GoneError, QueuedJob
 from vidinterp._app.tasks import previews, viewing
 from vidinterp._app.web.asking import Asked, Routes
 from vidinterp._app.wording import plainly
-from vidinterp._errors import VidinterpError
+from vidinterp._errors import Cancelled, VidinterpError
 from vidinterp._library.records import Source
 
 routes = Routes()
@@ -89,7 +89,7 @@ async def _streamed(app: App, asked: Asked, source: Source) -> Response:
     async def produce() -> None:
         try:
             await app.players.follow(parts.put, viewing.stream, source, seconds)
-        except VidinterpError as error:
+        except (VidinterpError, Cancelled) as error:
             await parts.put(error)
         else:
             await parts.put(None)
@@ -100,7 +100,7 @@ async def _streamed(app: App, asked: Asked, source: Source) -> Response:
 
     with contextlib.ExitStack() as stack:
         stack.callback((producer := asyncio.create_task(produce())).cancel)
-        if isinstance(first := await asked.while_wanted(parts.get()), VidinterpError):
+        if isinstance(first := await asked.while_wanted(parts.get()), Exception):
             raise first
         stack.pop_all()
     return _Stream(producer, body(), media_type=first)

@@ -4,7 +4,7 @@ import { sum } from "./format.js";
 import { fact, jobs } from "./state.js";
 
 export const isUnfinished = (job) => job.state === "waiting" || job.state === "running";
-export const secondsLeftOf = (job) => job.seconds_left ?? job.estimate * (1 - job.share);
+export const secondsLeftOf = (job) => job.seconds_left ?? (fact("pace") ?? 1) * job.estimate * (1 - job.share);
 
 export function overall() {
   const all = jobs();

@@ -26,23 +26,36 @@ export function iconButton(picture, label, onclick) {
 
 export const nextLink = (text, href) => h("a", { class: "button primary", href }, text, icon("next"));
 
+/** While the server is being asked, its older news must not take a person's choice back. */
+function asking(onChoose) {
+  const choose = async (value) => {
+    choose.pending++;
+    await onChoose(value);
+    choose.pending--;
+  };
+  return Object.assign(choose, { pending: 0 });
+}
+
 /** Radio buttons in a row. `options` are pairs of a value and its label. */
 export function choice(legend, options, onChoose, kind = "segments") {
-  const name = `choice-${groups++}`;
-  const inputs = options.map(([value]) => h("input", { type: "radio", name, onchange: () => onChoose(value) }));
+  const [name, choose] = [`choice-${groups++}`, asking(onChoose)];
+  const inputs = options.map(([value]) => h("input", { type: "radio", name, onchange: () => choose(value) }));
   const labels = options.map(([, label], index) => h("label", {}, inputs[index], h("span", {}, label)));
   return {
     node: h("fieldset", { class: "field" }, h("legend", {}, legend), h("div", { class: kind }, labels)),
-    show: (chosen) => inputs.forEach((input, index) => (input.checked = options[index][0] === chosen)),
+    show(chosen) {
+      if (!choose.pending) inputs.forEach((input, index) => (input.checked = options[index][0] === chosen));
+    },
   };
 }
 
 /** A drop-down list, whose `show` may also bring other options. */
 export function menu(label, options, onChoose) {
-  const select = h("select", { onchange: () => onChoose(select.value) });
+  const choose = asking(onChoose);
+  const select = h("select", { onchange: () => choose(select.value) });
   let shown = "";
   return {
-    node: h("label", { class: "field" }, h("span", {}, label), select),
+    node: h("label", { class: "field menu" }, h("span", {}, label), select, icon("expand")),
     show(chosen, now = options) {
       if (shown !== JSON.stringify(now))
         fill(
@@ -50,7 +63,7 @@ export function menu(label, options, onChoose) {
           now.map(([value, text]) => new Option(text, value)),
         );
       shown = JSON.stringify(now);
-      if (select.value !== chosen) select.value = chosen;
+      if (!choose.pending && select.value !== chosen) select.value = chosen;
     },
   };
 }

@@ -97,9 +97,17 @@ export class Filmstrip {
 
   #renderTiles() {
     const count = TILES * this.#zoom;
+    const step = this.#source.seconds / count;
     const first = Math.floor((count * this.node.scrollLeft) / (this.reel.clientWidth || 1));
     const numbers = Array.from({ length: Math.min(TILES + 1, count - first) }, (_, index) => first + index);
-    this.showTiles(numbers.map((number) => ({ id: `${this.#source.id} ${number}/${count}`, number, count })));
+    this.showTiles(
+      numbers.map((number) => ({
+        id: `${this.#source.id} ${number}/${count}`,
+        number,
+        count,
+        time: this.#timeToShow(number * step, (number + 1) * step),
+      })),
+    );
   }
 
   #tile({ number, count }) {
@@ -112,8 +120,19 @@ export class Filmstrip {
       h("span", { class: "tick" }, clock(number * step, step < 1 ? 1 : 0)),
     );
     place(node, { start: number, end: number + 1, whole: count });
-    showThumbnail(frame, `sources/${this.#source.id}`, (number + 0.5) * step);
-    return { node };
+    return { node, update: ({ time }) => showThumbnail(frame, `sources/${this.#source.id}`, time) };
+  }
+
+  /** The middle of a tile's longest part of a recording, since its gaps are shaded over. */
+  #timeToShow(start, end) {
+    const parts = this.#source.recordings.map((each) => ({
+      start: Math.max(start, each.start),
+      end: Math.min(end, each.end),
+    }));
+    const [longest = { start, end }] = parts
+      .filter((part) => lengthOf(part) > 0)
+      .sort((a, b) => lengthOf(b) - lengthOf(a));
+    return (longest.start + longest.end) / 2;
   }
 
   #shade() {

@@ -13,6 +13,7 @@ const PATHS = {
   down: "M12 5v14m-6-6 6 6 6-6",
   drive: "M3 13h18v6H3zM3 13l3-8h12l3 8M17 16h.1",
   end: "M14 5h4v14h-4M4 12h9m-3-3 3 3-3 3",
+  expand: "m7 10 5 5 5-5",
   file: "M4 5h16v14H4zM8 5v14M16 5v14M4 9.7h4M4 14.3h4M16 9.7h4M16 14.3h4",
   first: "M5 4h14M12 20V9m-5 5 5-5 5 5",
   folder: "M3 6h6l2 2.5h10V19H3z",

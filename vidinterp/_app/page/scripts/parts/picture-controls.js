@@ -106,6 +106,7 @@ export function pictureControls() {
     kind: "quiet small",
     picture: "undo",
   });
+  const scopeBox = h("div", { class: "scope" }, scope.node, reset);
   const decisions = h("dl", { class: "decisions" });
   const nodesOf = (controls) => controls.map((each) => each.node);
   const more = h(
@@ -115,15 +116,8 @@ export function pictureControls() {
     h("div", { class: "stack" }, nodesOf(advanced), decisions),
   );
   return {
-    node: h(
-      "div",
-      { class: "stack" },
-      nodesOf(choices),
-      subtitles.node,
-      h("div", { class: "scope" }, scope.node, reset),
-      more,
-    ),
-    show(source, now) {
+    node: h("div", { class: "stack" }, scopeBox, nodesOf(choices), subtitles.node, more),
+    show(source, now, isAlone) {
       const hasOwn = Object.keys(now.picture).length > 0;
       if (now.id !== recording?.id) isForAll = !hasOwn;
       recording = now;
@@ -133,6 +127,7 @@ export function pictureControls() {
       subtitles.node.hidden = !languages.length;
       subtitles.show(settings.subtitles, [["", "None"], ...languages.map((code) => [code, languageName(code)])]);
       scope.show(isForAll);
+      scopeBox.hidden = isAlone && !hasOwn;
       reset.hidden = !hasOwn;
     },
     explain(list) {

@@ -39,8 +39,10 @@ async function load(frame) {
 export const thumbnail = () => h("span", { class: "thumbnail" });
 
 /** `owner` is "sources/3" or "jobs/5". */
+export const thumbnailAddress = (owner, seconds) => `/api/${owner}/thumbnail?at=${seconds.toFixed(2)}`;
+
 export function showThumbnail(frame, owner, seconds) {
-  const address = `/api/${owner}/thumbnail?at=${seconds.toFixed(2)}`;
+  const address = thumbnailAddress(owner, seconds);
   if (frame.dataset.address === address) return;
   frame.dataset.address = address;
   observer.observe(frame);

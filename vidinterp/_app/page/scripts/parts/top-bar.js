@@ -2,21 +2,24 @@
 
 import { act } from "../api.js";
 import { h, write } from "../dom.js";
-import { roughly } from "../format.js";
+import { capitalised, roughly } from "../format.js";
 import { overall } from "../progress.js";
+import { fact } from "../state.js";
 import { button, progressBar, showShare } from "./controls.js";
 import { openDialog } from "./layout.js";
 
 export function topBar() {
-  const bar = progressBar("All the queue");
+  const bar = progressBar("Progress");
   const text = h("span");
   const status = h("a", { class: "top-status", href: "#queue", hidden: true }, bar, text);
   document.getElementById("top-end").append(status, button("Quit", quit, { kind: "quiet", picture: "power" }));
   return () => {
     const { unfinished, isPaused, share, secondsLeft } = overall();
-    status.hidden = !unfinished;
-    showShare(bar, share);
-    write(text, isPaused ? "Paused" : `${roughly(secondsLeft)} left`);
+    const compiling = !unfinished && fact("compiling");
+    status.hidden = !unfinished && !compiling;
+    status.href = compiling ? "#picture" : "#queue";
+    showShare(bar, compiling ? compiling.share : share);
+    write(text, compiling ? "Getting ready" : isPaused ? "Paused" : capitalised(`${roughly(secondsLeft)} left`));
     document.title = unfinished && !isPaused ? `${Math.floor(100 * share)}% · vidinterp` : "vidinterp";
   };
 }

@@ -8,7 +8,7 @@ import { button, menu, nextLink, progressBar, relabel, showShare } from "../part
 import { icon } from "../parts/icons.js";
 import { footer, message, placeholder, screenOf } from "../parts/layout.js";
 import { pictureControls, settingsOf } from "../parts/picture-controls.js";
-import { coverTime } from "../parts/thumbnail.js";
+import { coverTime, thumbnailAddress } from "../parts/thumbnail.js";
 import { fact, keptOf, sources } from "../state.js";
 
 export function pictureScreen(argument) {
@@ -39,8 +39,9 @@ export function pictureScreen(argument) {
   const [readout, busyText, busyBar] = [h("span", { class: "readout" }), h("span"), progressBar("Progress")];
   const busy = h("div", { class: "stage-busy", role: "status" }, busyText, busyBar);
   const problem = h("p", { class: "stage-message", role: "alert" });
-  const stage = h("div", { class: "stage" }, comparison.node, problem, busy);
-  const copied = message("note", "This one is HD already, so it is copied as it is.");
+  const standIn = h("img", { alt: "", class: "stand-in" }); // until the first pair has come
+  const stage = h("div", { class: "stage" }, standIn, comparison.node, problem, busy);
+  const copied = message("note", "This one is HD already, so its picture stays as it is.");
   const viewer = h(
     "div",
     { class: "viewer" },
@@ -82,6 +83,7 @@ export function pictureScreen(argument) {
     try {
       const pair = await createImageBitmap(await (await request(asked)).blob());
       if (!motion?.isPlaying) comparison.show(pair);
+      standIn.remove();
       write(problem, "");
     } catch (error) {
       write(problem, error.message);
@@ -154,11 +156,12 @@ export function pictureScreen(argument) {
       now.id,
       all.map(([, each]) => [each.id, each.name]),
     );
-    controls.show(source, now);
+    controls.show(source, now, all.length === 1);
     controls.node.hidden = source.is_copied;
     copied.hidden = !source.is_copied;
     Object.assign(place, { max: Math.max(0, lengthOf(now) - 0.1).toFixed(1), step: 0.1 });
     if (isAnother) place.value = coverTime(now) - now.start;
+    if (isAnother && comparison.node.hidden) standIn.src = thumbnailAddress(`sources/${source.id}`, coverTime(now));
     const depends = JSON.stringify([now.id, now.start, now.end, settingsOf(now)]);
     if (depends !== shown) {
       shown = depends;

@@ -130,7 +130,7 @@ function leftOutList() {
     node,
     show(items) {
       node.hidden = !items.length;
-      write(title, `${counted(items.length, "thing")} passed over`);
+      write(title, `Left out: ${counted(items.length, "item")}`);
       const hasFailure = items.some((item) => item.is_failure) || (items.length > 0 && !sources().length);
       node.open ||= hasFailure && !hadFailure;
       hadFailure = hasFailure;
