@@ -43,6 +43,10 @@ export class Player {
     this.seek(time);
   }
 
+  get isPlaying() {
+    return Boolean(this.#playing);
+  }
+
   seek(time) {
     const wasPlaying = this.#playing;
     this.#moveTo(time);

@@ -3,6 +3,7 @@
 import { get, request } from "../api.js";
 import { fill, h, latestOnly, write } from "../dom.js";
 import { clock, lengthOf } from "../format.js";
+import { expectedPreview, expectPreview } from "../next-preview.js";
 import { Comparison, MOST_ZOOM } from "../parts/comparison.js";
 import { button, menu, nextLink, progressBar, relabel, showShare } from "../parts/controls.js";
 import { icon } from "../parts/icons.js";
@@ -12,7 +13,7 @@ import { coverTime, thumbnailAddress } from "../parts/thumbnail.js";
 import { fact, keptOf, sources } from "../state.js";
 
 export function pictureScreen(argument) {
-  let wanted = argument;
+  let wanted = argument ?? expectedPreview();
   let recording = null;
   let shown = ""; // all that the picture depends on, but the time
   let motion = null; // `{ stop, isPlaying }` while a moving preview is made or played
@@ -152,6 +153,7 @@ export function pictureScreen(argument) {
     const isAnother = now.id !== recording?.id;
     recording = now;
     wanted = now.id;
+    expectPreview(now, { isBusy: true });
     chooser.show(
       now.id,
       all.map(([, each]) => [each.id, each.name]),

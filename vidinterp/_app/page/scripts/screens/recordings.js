@@ -3,6 +3,7 @@
 import { act, post } from "../api.js";
 import { fill, h, keyedList, write } from "../dom.js";
 import { counted, duration, joined, lengthOf, sum } from "../format.js";
+import { expectPreview } from "../next-preview.js";
 import { dismiss, notify } from "../notices.js";
 import { button, iconButton, nextLink, progressBar, showShare } from "../parts/controls.js";
 import { Filmstrip, stepOf } from "../parts/filmstrip.js";
@@ -18,6 +19,7 @@ const NEAR = 0.05; // seconds
 export function recordingsScreen(argument) {
   let wanted = Number(argument);
   let source = null;
+  let lastPlanned = "";
   let selected = null; // the id of the recording that was last under the playhead
 
   const recording = () => source.recordings.find((each) => each.id === selected);
@@ -130,6 +132,9 @@ export function recordingsScreen(argument) {
     }
     strip.show(source, selected);
     list.show(source, selected);
+    const planned = JSON.stringify([selected, recording()?.start, recording()?.end, player.isPlaying]);
+    if (planned !== lastPlanned) expectPreview(recording(), { isBusy: player.isPlaying });
+    lastPlanned = planned;
     renderTools();
   }
 
