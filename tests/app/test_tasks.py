@@ -8,10 +8,6 @@ import av
 import numpy as np
 import pytest
 from PIL import Image
-from vidinterp._library.edits import trim
-from vidinterp._library.recordings import recordings_of
-from vidinterp._library.records import Source
-from vidinterp._library.search import search
 
 from tests.support import clips
 from tests.support.pictures import psnr
@@ -19,6 +15,10 @@ from vidinterp._app.choices import DEFAULTS
 from vidinterp._app.model import Destination, Entry, Order, QueuedJob
 from vidinterp._app.tasks import converting, forecasting, previews, viewing
 from vidinterp._errors import VidinterpError
+from vidinterp._library.edits import trim
+from vidinterp._library.recordings import recordings_of
+from vidinterp._library.records import Source
+from vidinterp._library.search import search
 
 
 @pytest.fixture(autouse=True)

@@ -55,7 +55,8 @@ class RunningApp:
             for each in [psutil.Process(self.process.pid), *commands.children_of(self.process)]:
                 with contextlib.suppress(psutil.NoSuchProcess):
                     each.kill()
-        self.process.communicate()
+        self.process.wait()
+        self.process.stdout.close()
 
     def request(self, method, path, body=None, headers=None):
         """The response, with its `data` read. With no `headers`, it carries the cookie."""

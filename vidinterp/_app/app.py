@@ -88,5 +88,5 @@ class App:
     def _on_end(self, task: asyncio.Task[None]) -> None:
         self._tasks.discard(task)
         if not task.cancelled() and (error := task.exception()) and not self.is_quitting:
-            logging.error("background work has stopped", exc_info=error)
+            logging.getLogger(__name__).error("background work has stopped", exc_info=error)
             self.board.post("trouble", f"{plainly(str(error))} Then start vidinterp again.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from vidinterp._job.results import Progress
 
 SETTLING = 0.01  # the share of a run before which its own rate says less than the estimate
 TELLING = 60.0  # seconds; a shorter estimate is mostly the start-up
+
+_log = logging.getLogger(__name__)
 
 
 class Runner:
@@ -57,6 +60,8 @@ class Runner:
             if isinstance(progress, Path):
                 queue.update(job.id, output=progress)
                 return
+            for note in progress.notes:
+                _log.warning("%s: %s", job.order.entry.recording.name, note)
             share, left = queue.job(job.id).share, None
             if progress.phase == "converting" and progress.share:
                 share, left = progress.share, progress.seconds_left if progress.share > SETTLING else None
