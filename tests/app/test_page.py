@@ -99,7 +99,7 @@ def test_a_tape_is_added_sorted_out_and_shared_between_tabs(box, tmp_path, open_
         page.mouse.down()
         page.mouse.move(track["x"] + track["width"] * 5 / 6, track["y"], steps=2)
         page.mouse.up()
-        page.locator(".recording").first.get_by_role("checkbox").uncheck()
+        page.locator(".recording").first.get_by_role("checkbox").dispatch_event("click")  # unfocused, as in Safari
 
         other.bring_to_front()
         expect_spans(other, (0, 1), (1, 2), (4, 5))

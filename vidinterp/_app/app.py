@@ -20,7 +20,7 @@ from vidinterp._app.wording import plainly
 from vidinterp._errors import VidinterpError
 
 PLAYERS = 4  # a frame or a stream each, for several tabs
-HEAD_START = 0.5  # seconds for the page to load, before compiling takes the processor
+HEAD_START = 1.5  # seconds for the page and its first thumbnails, before compiling takes the processor
 
 
 class App:

@@ -70,10 +70,10 @@ def _run(folder: Path, paths: list[Path], port: int, announce: Callable[[str, bo
 
 def _listening(port: int) -> socket.socket:
     listener = socket.socket()
-    # On Windows, SO_REUSEADDR would let another program listen on the same port.
-    listener.setsockopt(
-        socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE if sys.platform == "win32" else socket.SO_REUSEADDR, 1
-    )
+    if sys.platform == "win32":  # where SO_REUSEADDR would let another program listen on the same port
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+    else:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
         listener.bind((LOOPBACK, port))
         listener.listen()

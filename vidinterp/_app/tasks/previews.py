@@ -18,6 +18,7 @@ from vidinterp._app.choices import keywords_for
 from vidinterp._app.helpers import Tell
 from vidinterp._app.model import Order
 from vidinterp._app.tasks.encoding import QuickVideo, as_jpeg
+from vidinterp._app.tasks.viewing import NO_PICTURE
 from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Array
 from vidinterp._library.jobs import examined_for
@@ -49,7 +50,7 @@ def still(_: Tell, order: Order, seconds: float) -> bytes:
     plan = _plan_of(order)
     with _pairs(plan, round(seconds * SECOND)) as pairs:
         if not (pair := next(pairs, None)):
-            raise VidinterpError("there is no picture at this place; try another")
+            raise VidinterpError(NO_PICTURE)
         return as_jpeg(pair.frame, quantiser=2)
 
 
@@ -78,7 +79,7 @@ def _plan_of(order: Order) -> Plan:
 @lru_cache(KEPT)
 def _planned(recording: Recording, choices: tuple[tuple[str, str], ...]) -> Plan:
     # Measuring the sound would take reading the whole recording.
-    options = options_for(recording, **keywords_for(dict(choices)) | {"mend_sound": "off", "title_tag": None})
+    options = options_for(recording, title_tag=None, **keywords_for(dict(choices) | {"sound": "off"}))
     examined = _examined(recording, options)
     with Source.open(examined.source.input) as source:
         return make_plan(examined._replace(source=source), Path("preview.mp4"), options)

@@ -16,11 +16,11 @@ from vidinterp._app.tasks.encoding import QuickVideo, as_jpeg
 from vidinterp._errors import VidinterpError
 from vidinterp._library import records
 from vidinterp._library.search import located
+from vidinterp._media.opening.formats import SoundFormat
 from vidinterp._media.opening.index import Place
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import FULL_RANGE, LIMITED_RANGE, Picture, layout_of, planes_of
 from vidinterp._media.probing.bursts import MOST_PACKETS, pictures_of
-from vidinterp._media.probing.inventory import SoundFormat
 from vidinterp._media.probing.survey import survey_first_picture
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import RUN_UP, Reading, decoded, read_frames
@@ -35,6 +35,7 @@ from vidinterp._planning.field_plan import plan_fields
 from vidinterp._planning.picture_plan import plan_picture
 
 THUMBNAIL_SIZE, SD_SIZE, HD_SIZE = "480x270", "854x480", "1280x720"
+NO_PICTURE = "there is no picture at this place; try another"
 MOST_DECODED = 60  # frames after a key frame, for a thumbnail
 FRAGMENTED = {"movflags": "empty_moov+default_base_moof+frag_keyframe", "frag_duration": "250000", "flush_packets": "1"}
 WITH_SOUND, WITHOUT_SOUND = 'video/mp4; codecs="avc1.42E020,mp4a.40.2"', 'video/mp4; codecs="avc1.42E020"'
@@ -90,7 +91,9 @@ class Viewer:
         return next(pictures, None) if source.seeks_by_byte else _at(islice(pictures, MOST_DECODED), time)
 
     def first_picture(self) -> Picture:
-        return next(read_frames(self.source, self._reading))
+        if not (picture := next(read_frames(self.source, self._reading), None)):
+            raise VidinterpError(NO_PICTURE)
+        return picture
 
 
 def _planes(frame: av.VideoFrame) -> list[Any]:
@@ -122,7 +125,7 @@ def frame(_: Tell, source: records.Source, seconds: float, length: float, *, is_
     with viewing(source) as viewer:
         exact = next(read_frames(viewer.source, viewer.reading_from(seconds)), None) if is_exact else None
         if not (picture := exact or viewer.picture_near(seconds, length)):
-            raise VidinterpError("there is no picture at this place; try another")
+            raise VidinterpError(NO_PICTURE)
         return as_jpeg(viewer.shown(picture), quantiser=3)
 
 

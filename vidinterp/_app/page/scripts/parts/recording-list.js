@@ -58,7 +58,9 @@ function recordingRow({ edit, select }) {
   const keep = h("input", {
     type: "checkbox",
     title: "Keep this recording",
-    onchange: () => change("skip", { skip: !keep.checked }),
+    async onchange() {
+      if (!(await change("skip", { skip: !keep.checked }))) keep.checked = !recording.skip;
+    },
   });
   const frame = thumbnail();
   const name = savedField({ class: "recording-name", "aria-label": "Name" }, (text) =>
@@ -87,8 +89,9 @@ function recordingRow({ edit, select }) {
   const update = (now) => {
     if (now.name !== recording.name) name.show(now.name);
     if (now.date !== recording.date) date.show(now.date.replace("T", " "));
+    if (now.skip !== recording.skip) keep.checked = !now.skip; // a click selects the row first, which must not undo it
     recording = now;
-    Object.assign(keep, { checked: !now.skip, ariaLabel: `Keep ${now.name}` });
+    keep.ariaLabel = `Keep ${now.name}`;
     write(span, `${clock(now.start)} – ${clock(now.end)}`);
     join.disabled = now.isLast;
     node.classList.toggle("selected", now.isSelected);
