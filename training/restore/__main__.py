@@ -36,11 +36,11 @@ RECIPES = {
     "fields": Recipe("fields", LARGE, 36_000),
     "frames": Recipe("frames", LARGE, 36_000),
     "tape-fields": Recipe("tape-fields", LARGE, 30_000, start="restore-fields"),
-    "tape-frames": Recipe("tape-frames", LARGE, 16_000, start="restore-tape-fields"),
+    "tape-frames": Recipe("tape-frames", LARGE, 9_000, start="restore-tape-fields"),
     "fast-fields": Recipe("fields", SMALL, 16_000),
-    "fast-frames": Recipe("frames", SMALL, 12_000, start="restore-fast-fields"),
-    "fast-tape-fields": Recipe("tape-fields", SMALL, 14_000, start="restore-fast-fields"),
-    "fast-tape-frames": Recipe("tape-frames", SMALL, 10_000, start="restore-fast-tape-fields"),
+    "fast-frames": Recipe("frames", SMALL, 9_000, start="restore-fast-fields"),
+    "fast-tape-fields": Recipe("tape-fields", SMALL, 11_000, start="restore-fast-fields"),
+    "fast-tape-frames": Recipe("tape-frames", SMALL, 6_000, start="restore-fast-tape-fields"),
 }
 
 

@@ -66,14 +66,30 @@ def recording(library: Library, rng: Random) -> Recording:
         if rng.random() < PLAIN_SHARE:
             offset, (planes, response) = (0, 0), _digital(pictures, "tape", rng, fields=fields)
         else:
-            planes, _, _, response = record(pictures, faults, rng, fields=fields, held_back=library.held_back)
+            captured = record(pictures, faults, rng, fields=fields, held_back=library.held_back)
+            planes, response, is_tape = captured.planes, captured.response, not captured.is_digital
     else:
-        offset, (planes, response) = (
-            (0, 0),
-            _digital(pictures, str(rng.choice(["digital", "grain"], p=[0.7, 0.3])), rng, fields=fields),
-        )
+        kind = str(rng.choice(["digital", "grain"], p=[0.75, 0.25]))
+        pictures = _as_a_phone_films(pictures, rng) if rng.random() < 0.55 else pictures
+        offset, (planes, response) = (0, 0), _digital(pictures, kind, rng, fields=fields)
     frames = list(zip(*planes, strict=True))[:: 1 if fields else 2]
     return Recording([Sample.of(list(frame)) for frame in frames], is_tape, response, offset)
+
+
+def _as_a_phone_films(pictures: Planes, rng: Random) -> Planes:
+    """With smoothed colour, and often denoised and sharpened. Unlike a tape, it treats both directions alike."""
+
+    def blurred(planes: np.ndarray, deviation: float) -> np.ndarray:
+        return np.stack([cv2.GaussianBlur(each, (0, 0), deviation) for each in planes])
+
+    luma, colour_blur = pictures[0], log_uniform(rng, 0.7, 3.5)
+    if rng.random() < 0.5:
+        levels = rng.uniform(3, 15)
+        luma = np.stack([cv2.bilateralFilter(each, 5, levels, 2) for each in luma])
+    if rng.random() < 0.5:
+        luma = luma + np.float32(rng.uniform(0.2, 1.2)) * (luma - blurred(luma, rng.uniform(0.6, 2)))
+    misplaced = tuple(rng.integers(-1, 2, 2))
+    return [luma, *(np.roll(blurred(each, colour_blur), misplaced, (1, 2)) for each in pictures[1:])]
 
 
 def _digital(pictures: Planes, kind: str, rng: Random, *, fields: bool) -> tuple[Planes, Response]:

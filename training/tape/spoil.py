@@ -31,6 +31,7 @@ class Captured(NamedTuple):
     layout: str
     parity: int
     response: Response  # luma's
+    is_digital: bool  # from a camera with no analogue stage
 
 
 def ideal_equaliser(response: Response) -> Response:
@@ -66,7 +67,7 @@ def record(pictures: Planes, faults: Faults, rng: Random, *, fields: bool, held_
             frames = capture.deinterlaced(frames, parity, str(name))
         frames = capture.as_delivered(frames, rng)
     planes = [np.stack(each) for each in zip(*map(planes_in, frames), strict=True)]
-    return Captured(planes, frames[0].format.name, parity, signal.response)
+    return Captured(planes, frames[0].format.name, parity, signal.response, is_digital)
 
 
 def spoil(shot: Shot, rng: Random, *, fields: bool, held_back: bool = False) -> Spoiled:
