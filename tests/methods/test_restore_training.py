@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.methods.test_restore_kernels import frame_of, whole
+from tests.methods.test_restore_kernels import answered, frame_of, whole
 from vidinterp._methods import shipped
 from vidinterp._methods.restore import features
 from vidinterp._methods.restore.evidence import Evidence, Neighbour
@@ -32,7 +32,7 @@ def assert_alike(torch, trained, weights):
         inputs = evidence.own, guides, theirs, evidence.present, evidence.traits
         expected = trained(*(torch.tensor(np.float32(each))[None] for each in inputs))[0].permute(1, 2, 0).numpy()
     tuning = weights.tuning(evidence.traits)
-    found = Network(weights, own.half.shape)(Gate(evidence, weights)(tuning), tuning).reshape(*own.half.shape, -1)
+    found = answered(Network(weights, own.blocks)(Gate(evidence, weights)(tuning), tuning))
     assert expected.std() > 1
     assert np.sqrt(np.mean((found[..., : expected.shape[2]] - expected) ** 2)) < 0.1
 

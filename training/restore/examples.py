@@ -71,9 +71,11 @@ def _measure(
             if spoiled.steps != (2, 2):
                 chroma = [_resized(each, own.chroma.shape[1:]).clip(0, 255) for each in chroma]
             planes = [as_canvas(each.astype(np.float32)) for each in (luma, *chroma)]
-            frame.fill(planes, (8, 8), 0, flipped=flipped)
             if isinstance(frame, Reference):
+                frame.fill(planes, (8, 8), 0)
                 window[offset] = Neighbour(frame, fields and pace * offset % 2 == 1)
+            else:
+                frame.fill(planes, (8, 8), 0, flipped=flipped)
     # Once a tape's colour has been moved up, its rows no longer belong to one field.
     chroma_row = 0 if fields and spoiled.steps[0] == 2 and not evidence.guidance else None
     evidence.gather(own, window, is_field=fields, chroma_row=chroma_row)

@@ -17,7 +17,8 @@ _EDGE_DIRECTED = (
     Parameter("ridge", 16.0, 0.1, 1000, "the pull toward equal weights, in squared levels"),
 )
 
-_TAPE_REPAIRS = (
+_RESTORING = (
+    Parameter("denoise", 0.9, 0, 1, "the share of the noise that is removed; lower keeps grain"),
     Parameter("tape", 0, 0, 1, "1 restores as tape, with the repairs below; 0 as digital video", is_measured=True),
     Parameter("chroma_down", 0.0, -16, 16, "colour lies this many lines too low", is_measured=True),
     Parameter("chroma_right", 0.0, -20, 20, "colour lies this many pixels too far right", is_measured=True),
@@ -70,16 +71,27 @@ METHODS = {
             "The best picture from discs and tapes. Rebuilds lines and removes noise with the frames around each.",
             "restore.restorer:Restorer",
             finish="plain",
-            parameters=(
-                Parameter("denoise", 0.9, 0, 1, "the share of the noise that is removed; lower keeps grain"),
-                *_TAPE_REPAIRS,
-            ),
+            parameters=_RESTORING,
             slow=True,
             before=3,
             after=3,
             takes_fields=True,
             then="neural",
             weights=("restore-fields", "restore-frames", "restore-tape-fields", "restore-tape-frames"),
+        ),
+        Method(
+            "restore-fast",
+            "Most of restore's gain in a fraction of its time. Smaller networks, and fewer frames around each.",
+            "restore.restorer:Restorer",
+            finish="plain",
+            parameters=_RESTORING,
+            slow=True,
+            before=2,
+            after=2,
+            takes_fields=True,
+            then="neural",
+            weights=tuple(f"restore-fast-{kind}" for kind in ("fields", "frames", "tape-fields", "tape-frames")),
+            arguments={"fast": 1},
         ),
         Method(
             "smooth-mean",
