@@ -59,12 +59,12 @@ def _noisy(number: int, *_: object) -> list[np.ndarray]:
     return [(luma + np.roll(_grain(number % 7), 5 * number, 0)).clip(16, 235).astype(np.uint8), *chroma]
 
 
-def _repeated(unit: Path, seconds: float, times: int) -> Path:
+def _joined(units: list[Path], seconds: float) -> Path:
     """The same packets again and again, since encoding a long tape would take far longer than searching it."""
-    with av.open(unit) as model, av.open(path := unit.with_stem(f"{unit.stem} x{times}"), "w") as output:
+    with av.open(units[0]) as model, av.open(path := units[0].with_stem(f"tape of {len(units)}"), "w") as output:
         streams = [output.add_stream_from_template(each) for each in model.streams]
         last_dts = dict.fromkeys(range(len(streams)), -1000)  # Matroska gives its first packets none
-        for turn in range(times):
+        for turn, unit in enumerate(units):
             with av.open(unit) as source:
                 for packet in source.demux():
                     if packet.size:
@@ -78,11 +78,15 @@ def _repeated(unit: Path, seconds: float, times: int) -> Path:
 
 
 def search(folder: Path) -> None:
-    """With a gap every 20 s, which is far more than a real tape has, and each costs a closer look."""
-    rows, parts, times = [], [(_noisy, 18, boxes.voice), (boxes.blue, 1), (boxes.snow, 1)], 6
+    """With a gap every minute, which is more than a real tape has."""
+    plain, gap = [(_noisy, 10, boxes.voice)], [(_noisy, 8, boxes.voice), (boxes.blue, 1), (boxes.snow, 1)]
+    rows, times = [], 3
     for name, (suffix, codec, keywords) in CAPTURES.items():
-        unit = boxes.write_tape(folder / f"unit.{suffix}", parts, codec, size=PAL, **keywords)
-        tape = _repeated(unit, 20, times)
+        first, last = (
+            boxes.write_tape(folder / f"{number}.{suffix}", parts, codec, size=PAL, **keywords)
+            for number, parts in enumerate((plain, gap))
+        )
+        tape = _joined([*[first] * 5, last] * times, 10)
         began, cpu = time.perf_counter(), time.process_time()
         contents = boxes.contents_of(tape)
         wall, cpu = time.perf_counter() - began, time.process_time() - cpu
@@ -92,7 +96,7 @@ def search(folder: Path) -> None:
         )
         tape.unlink()
     table(
-        "The search of 2 minutes of PAL", ["Capture", "Mbit/s", "Times real time", "By CPU time", "At least"], rows, 0
+        "The search of 3 minutes of PAL", ["Capture", "Mbit/s", "Times real time", "By CPU time", "At least"], rows, 0
     )
 
 
@@ -101,7 +105,7 @@ def readings(folder: Path) -> None:
     parts, rows = [(boxes.picture, 60), (boxes.blue, 2)], []
     unit = boxes.write_tape(folder / "unit.avi", parts, "ffvhuff", 5)
     for count in (10, 40):
-        tape, out = _repeated(unit, 62, count), folder / str(count)
+        tape, out = _joined([unit] * count, 62), folder / str(count)
         before = psutil.Process().io_counters().read_chars
         recordings = vidinterp.find_recordings(tape).recordings
         searched = psutil.Process().io_counters().read_chars

@@ -38,12 +38,9 @@ class _Group(NamedTuple):
 
 
 def skim(packets: Iterable[av.Packet[Any]], rough: av.VideoStream, exact: av.VideoStream) -> Iterator[Look]:
-    """In order of time. The streams are two openings of the packets' own, and `rough` has not decoded yet."""
-    if not (rough.codec_context.codec.intra_only or rough.codec_context.name == "ffv1"):
-        # Neither lost frames nor blocks' edges matter to a first look.
-        decoder = rough.codec_context
-        decoder.thread_type, decoder.thread_count = "AUTO", 0
-        decoder.options = decoder.options | {"skip_frame": "noref", "skip_loop_filter": "all"}
+    """In order of time. The streams are two openings of the packets' own, and have not decoded yet."""
+    _hurry(rough, {"skip_frame": "noref"})
+    _hurry(exact, {})
     second_eye = _Eye(exact, 0)
     for this, after in pairwise(chain(_glances(_groups(packets), _Eye(rough, STEP)), [None])):
         assert this
@@ -55,6 +52,14 @@ def skim(packets: Iterable[av.Packet[Any]], rough: av.VideoStream, exact: av.Vid
         yield from (
             look for look in looks if group.time <= look.time and not (following and look.time >= following.time)
         )
+
+
+def _hurry(video: av.VideoStream, options: dict[str, str]) -> None:
+    """Blocks' edges do not matter here, nor a frame that threads lose at damage. Intra codecs have threads already."""
+    decoder = video.codec_context
+    if not (decoder.codec.intra_only or decoder.name == "ffv1"):
+        decoder.thread_type, decoder.thread_count = "AUTO", 0
+        decoder.options = decoder.options | options | {"skip_loop_filter": "all"}
 
 
 def _glances(groups: Iterable[_Group], eye: _Eye) -> Iterator[tuple[_Group, _Group | None, list[Look]]]:
