@@ -26,8 +26,6 @@ from vidinterp._media.probing.indexing import index_of_pipe, make_index
 from vidinterp._media.sound_decoder import SoundDecoder
 from vidinterp._progress import phase
 
-__all__ = ["Inventory", "SoundFormat", "open_with_inventory"]
-
 SOUND_STEP = 16  # packets between two that are decoded
 PIPE_PACKETS = 60
 SEQUENCE_HEADER, MPEG_SHAPES = b"\0\0\1\xb3", {2: NARROW, 3: WIDE}
