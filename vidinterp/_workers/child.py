@@ -21,6 +21,8 @@ from typing import Any, BinaryIO
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # glibc would hand each freed picture back to the system, and fault the next one in page by page.
 KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
+# restore's buffers span more small pages than the CPU can keep the addresses of. It needs glibc 2.35.
+HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 WATCH_PERIOD = 0.25
 
 
@@ -50,7 +52,7 @@ class Child(Channel):
     def __init__(self, module: str, argument: int, inherited: Sequence[int], *, silent: bool = False) -> None:
         # With the parent's import path, a user's own filter can be imported there too.
         paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-        environment = os.environ | ONE_THREAD | KEEP_MEMORY | paths
+        environment = HUGE_PAGES | os.environ | ONE_THREAD | KEEP_MEMORY | paths
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", module, str(os.getpid()), str(argument)],
             stdin=subprocess.PIPE,
