@@ -86,8 +86,9 @@ class Linux:
 
     def pack(self, folder: Path, out: Path) -> Path:
         def for_anyone(entry: tarfile.TarInfo) -> tarfile.TarInfo:
-            mode = 0o755 if entry.mode & 0o100 else 0o644
-            return entry.replace(mode=mode, uid=0, gid=0, uname="", gname="")
+            entry.mode = 0o755 if entry.mode & 0o100 else 0o644
+            entry.uid, entry.gid, entry.uname, entry.gname = 0, 0, "", ""
+            return entry
 
         path = out / f"{folder.name}-linux.tar.xz"
         with tarfile.open(path, "w:xz", preset=XZ_PRESET) as archive:

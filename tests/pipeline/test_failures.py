@@ -202,6 +202,16 @@ def test_a_closed_pipe(long_clip):
     assert_all_end(children)
 
 
+@needs_signals
+def test_ctrl_c_while_the_pipe_is_full(long_clip):
+    process = start("upscale", long_clip, "-")
+    process.stdout.read(1000)
+    children = children_of(process)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 130
+    assert_all_end(children)
+
+
 ODD_STEMS = "a b: 100%d [red]'x'", "http:家族 видео", "-\x1b[2J\n\udce9"
 
 

@@ -20,6 +20,7 @@ from tests.support import clips
 from tests.support.commands import SMALL, assert_one_line, run_here
 from tests.support.systems import needs_moving_open_files, needs_named_pipes
 from vidinterp import Cancelled, Job, VidinterpError
+from vidinterp._media.writing.output_file import OutputFile
 from vidinterp._planning import job as planning
 
 LOSSLESS = {"scale": 2, "codec": "ffv1"}
@@ -172,6 +173,25 @@ def test_a_silent_pipe_does_not_hold_it(convert, long_clip, tmp_path, phase):
 
         cancel_when(Job(pipe, tmp_path / "out.mkv", **LOSSLESS), has_stalled)
     assert set(threading.enumerate()) <= threads and not list(tmp_path.glob("*out*"))
+
+
+def test_cancelling_breaks_off_the_rewrite_of_an_mp4(shared_workers, tmp_path):
+    noise = list(np.random.default_rng(0).integers(0, 256, (60, 240, 320), np.uint8))
+    source = clips.write(tmp_path / "in.mkv", noise, "ffv1")
+    job = Job(source, tmp_path / "out.mp4", scale=1, crf=1, preset="ultrafast")
+    write, ends, sizes_after = OutputFile.write, [0], []
+
+    def cancel_in_the_rewrite(file, data):
+        is_rewriting = len(data) > 1000 and file.tell() < max(ends) - len(data)
+        if sizes_after or is_rewriting:
+            job.cancel()
+            sizes_after.append(len(data))
+        ends.append(file.tell())
+        return write(file, data)
+
+    with mock.patch.object(OutputFile, "write", cancel_in_the_rewrite), pytest.raises(Cancelled):
+        job.run()
+    assert 0 < sum(sizes_after) < max(ends) / 4 and list(tmp_path.iterdir()) == [source]
 
 
 def test_a_scheduler_that_never_answers_does_not_hold_it(clip, tmp_path):
