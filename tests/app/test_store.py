@@ -3,10 +3,12 @@
 import contextlib
 import shutil
 import sqlite3
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from vidinterp._app import choices
 from vidinterp._app.board import Board
 from vidinterp._app.choices import DEFAULTS, keywords_for
 from vidinterp._app.queue import Queue
@@ -14,6 +16,8 @@ from vidinterp._app.shelf import Shelf
 from vidinterp._app.store import FORMAT_VERSION, Store
 from vidinterp._errors import VidinterpError
 from vidinterp._library import edits
+from vidinterp._library.records import ANALOGUE_TAPE, DISC
+from vidinterp._library.treatment import options_for
 
 STORED = Path(__file__).parents[1] / "stored" / "app-1.sqlite"
 
@@ -81,6 +85,14 @@ def test_a_recordings_own_choices_follow_it_through_edits(reopen):
     assert shelf.step(undoing=False) is None
     shelf.choose(None, "shape", "4:3")
     assert {order.choices["shape"] for _, order in reopen()[0].orders()} == {"4:3"}
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [(name, value) for name, values in choices._OPTIONS.items() for value in list(values)[1:]]
+)
+def test_every_choice_changes_the_jobs_options(reopen, name, value):
+    recording = replace(reopen()[0].video(1).entries[0].recording, kind=DISC if value == "on" else ANALOGUE_TAPE)
+    assert options_for(recording, **keywords_for({name: value})) != options_for(recording)
 
 
 def test_a_newer_or_damaged_store_is_left_as_it_is(path):

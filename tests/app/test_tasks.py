@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.support import clips
+from tests.support import clips, discs
 from tests.support.pictures import psnr
 from vidinterp._app.choices import DEFAULTS
 from vidinterp._app.model import Destination, Entry, Order, QueuedJob
@@ -96,6 +96,14 @@ def test_the_preview_is_what_the_job_makes_and_no_file_is_replaced(tape, tmp_pat
     assert (forecast.planned, forecast.finished) == ([], 1)
     [again] = forecasting.forecast(unheard, [(contents, order)], order.destination, [], again=True).planned
     assert not again.output.exists()
+
+
+def test_burnt_subtitles_show_in_the_fast_preview_and_not_before(tmp_path):
+    (path := tmp_path / "film.vob").write_bytes(discs.Cell(0, subtitles=1).data(tmp_path))
+    contents, [order] = orders_for(path, tmp_path, speed="fast")
+    burnt = replace(order, choices=order.choices | {"subtitles": contents.subtitles[0]})
+    plain, titled = (np.split(luma_of(previews.still(unheard, each, 0.4)), 2) for each in (order, burnt))
+    assert np.array_equal(plain[0], titled[0]) and np.abs(plain[1].astype(int) - titled[1]).max() > 50
 
 
 def test_a_source_that_was_replaced_is_not_cut_by_its_old_times(tmp_path):

@@ -15,7 +15,7 @@ def video_view(video: Video, choices: dict[str, Choices]) -> dict[str, Any]:
     recordings = [each.recording for each in video.entries]
     return {
         "id": video.id,
-        "name": f"{source.paths[0].name}, title {source.title}" if source.title else source.paths[0].name,
+        "name": source.stem if source.title else source.paths[0].name,
         "place": source.name,
         "state": "failed" if video.problem else "ready" if video.is_searched else "reading",
         "problem": video.problem and plainly(video.problem, source.paths),

@@ -29,8 +29,7 @@ def warm_up(tell: Tell) -> None:
 
     with event.install_listener("numba:compile", Listener()):
         for name in (BEST, PLAIN, FAST):
-            if name in METHODS:
-                warm_up(METHODS[name], 8)
+            warm_up(METHODS[name], 8)
 
 
 def _share_ready() -> float:

@@ -42,7 +42,10 @@ KEPT = 4  # plans and surveys
 
 
 def decisions(_: Tell, order: Order) -> list[Decision]:
-    return [each for each in _plan_of(order).decisions if each.topic != "output"]
+    """Those about the picture. A preview's plan is not the job's in the rest."""
+    plan = _plan_of(order)
+    others = {"output", "date", "sound", *(track.label for track in plan.track_plan.tracks)}
+    return [each for each in plan.decisions if each.topic not in others]
 
 
 def still(_: Tell, order: Order, seconds: float) -> bytes:

@@ -69,7 +69,7 @@ const ADVANCED = {
   sound: [
     "Sound",
     [
-      ["auto", "Mend hum, a dead side and low volume"],
+      ["auto", "Mend its faults"],
       ["off", "Leave as it is"],
     ],
   ],
