@@ -100,11 +100,11 @@ def search(folder: Path) -> None:
     )
 
 
-def readings(folder: Path) -> None:
+def readings(folder: Path, counts: tuple[int, ...] = (10, 40)) -> None:
     """Counted as the bytes that this process reads, so on Linux. Each recording is a minute long."""
     parts, rows = [(boxes.picture, 60), (boxes.blue, 2)], []
     unit = boxes.write_tape(folder / "unit.avi", parts, "ffvhuff", 5)
-    for count in (10, 40):
+    for count in counts:
         tape, out = _joined([unit] * count, 62), folder / str(count)
         before = psutil.Process().io_counters().read_chars
         recordings = vidinterp.find_recordings(tape).recordings

@@ -16,12 +16,12 @@ from vidinterp._options import Options
 from vidinterp._picture.geometry import fit, scaled
 from vidinterp._workers.pool import usable_cores
 
-# Seconds of one core for a frame, on the machine that took `TRIAL_SECONDS`. `benchmarks.library` measures them.
+# Seconds of one core for a frame, on the machine that took `TRIAL_SECONDS`. `benchmarks.library` checks them.
 SD_PIXELS, HD_PIXELS = 720 * 480, 1440 * 1080
-METHOD_SECONDS = {"restore": 0.085, "restore-fast": 0.035, "neural": 0.02}  # from SD
+METHOD_SECONDS = {"restore": 0.055, "restore-fast": 0.03, "neural": 0.015}  # from SD
 SLOW_METHOD_SECONDS, FAST_METHOD_SECONDS = 0.12, 0.004
-ENCODING_SECONDS = 0.02  # of HD
-TRIAL_SECONDS = 0.1
+ENCODING_SECONDS = 0.031  # of HD
+TRIAL_SECONDS = 0.075
 START_SECONDS = 3.0  # of each job
 COPY_BYTES_A_SECOND = 80e6
 LEAST_TIMED = 20.0  # seconds; a shorter run says little of the pace
