@@ -14,7 +14,7 @@ FILM_RATES = 23.9, 24.1
 WIDESCREEN = 1.6
 # Of one field or both, perhaps cropped, and perhaps with the film's frames recovered.
 CAPTURED_LINES, HALF_LINES, CAPTURED_WIDTHS = ((224, 288), (440, 608)), 300, (304, 960)
-CAPTURED_RATES, RATE_SLACK = (24, 25, 30, 50, 60), 0.01
+CAPTURED_RATES = 23, 61  # a capture that dropped frames may have any between
 CAMERA_TAGS = {"make", "model", "datetimeoriginal", "com.apple.quicktime.make", "com.android.version", "location"}
 
 
@@ -44,7 +44,7 @@ def may_be_captured(source: Source, found: Survey) -> bool:
     return (
         any(least <= layout.height <= most for least, most in CAPTURED_LINES)
         and CAPTURED_WIDTHS[0] <= layout.width <= CAPTURED_WIDTHS[1]
-        and any(abs(rate / each - 1) < RATE_SLACK for each in CAPTURED_RATES)
+        and CAPTURED_RATES[0] <= rate <= CAPTURED_RATES[1]
         and not (layout.height < HALF_LINES and shape_of(found) > WIDESCREEN)
         and not found.orientation.transpose
         and not is_from_camera(source)
