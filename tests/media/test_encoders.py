@@ -52,7 +52,7 @@ def test_work_begun_under_the_high_profiles_limits_goes_on(monkeypatch, clip, tm
     def taken_over():
         source, plan = prepare(clip, tmp_path / "out.mp4", options := parse_options(preset="ultrafast", scale=2))
         source.close()
-        continued, segments = take_over(tmp_path, plan, options, ["a hash"], pytest.fail)
+        continued, segments, _ = take_over(tmp_path, plan, options, ["a hash"], pytest.fail)
         return plan.encoding.options["maxrate"], continued.encoding.options["maxrate"], segments
 
     with monkeypatch.context() as earlier:

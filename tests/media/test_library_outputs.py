@@ -1,12 +1,12 @@
 """--tracks, --date and --title-tag: outputs for a library, and for an archive."""
 
 import datetime
-import time
 
 import av
 import numpy as np
 import pytest
 
+from tests.media.test_dates import in_california  # noqa: F401
 from tests.media.test_tracks import with_lines
 from tests.support import clips
 from tests.support.discs import BOX
@@ -82,29 +82,19 @@ def test_the_name_must_suit_the_purpose(convert, clip, tracks, name, remedy):
         convert(clip, name, tracks=tracks)
 
 
-@pytest.fixture
-def far_west(monkeypatch):
-    if not hasattr(time, "tzset"):
-        pytest.skip("the zone cannot be set here")
-    with monkeypatch.context() as patch:
-        patch.setenv("TZ", "PST8")
-        time.tzset()
-        yield
-    time.tzset()
-
-
+@pytest.mark.usefixtures("in_california")
 @pytest.mark.parametrize(
     ("date", "name", "utc"),
     [
-        ("1991-05-04", "out.mp4", "1991-05-04T20:00:00"),
+        ("1991-02-04", "out.mp4", "1991-02-04T20:00:00"),
         ("1970", "out.mkv", "1970-01-01T20:00:00"),
-        ("1962/7", "out.mkv", "1962-07-01T20:00:00"),
-        ("1965-07-04", "out.mp4", "1965-07-04T20:00:00"),
+        ("1962/2", "out.mkv", "1962-02-01T20:00:00"),
+        ("1965-02-04", "out.mp4", "1965-02-04T20:00:00"),
         ("2009-06-12 15:30+02:00", "out.mov", "2009-06-12T13:30:00"),
         (datetime.datetime(1994, 12, 25, 9, 5, 1, 500), "out.mp4", "1994-12-25T17:05:01"),
     ],
 )
-def test_a_given_date_and_title_replace_the_videos_own(convert, tmp_path, far_west, date, name, utc):
+def test_a_given_date_and_title_replace_the_videos_own(convert, tmp_path, date, name, utc):
     def add(output, _):
         output.metadata.update(creation_time="2020-02-02T02:02:02Z", DATE_RECORDED="2019-01-01", TITLE="Capture 1")
 
