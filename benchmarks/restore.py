@@ -1,30 +1,80 @@
-"""`restore`'s time and memory: python -m benchmarks.restore CLIP [--peer COMMAND]
+"""The time of `restore` and `restore-fast`: python -m benchmarks.restore CLIP [PART...]
 
-CLIP is interlaced SD video. COMMAND deinterlaces top-field-first Y4M from standard input, on one thread.
+CLIP is a few seconds of interlaced SD video. The parts are `shares`, `whole` and `first`; the default is all.
+`shares` needs the release to compare with: a checkout given by --release, or else made with git.
+--peer is a command that deinterlaces top-field-first Y4M from standard input, on one thread.
 """
 
 from __future__ import annotations
 
 import argparse
+import os
 import resource
 import shlex
 import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
-from statistics import median
 
-from benchmarks.clip import vidinterp
-from benchmarks.memory import peak_megabytes
+import av
+
+from benchmarks.clip import ffmpeg
 from benchmarks.tables import table
-from vidinterp._measure.bench import frame_calls, sample_picture
-from vidinterp._measure.timing import alternate
-from vidinterp._methods.table import METHODS
-from vidinterp._options import parse_options
-from vidinterp._planning.job import prepare
+from benchmarks.turns import in_turns
+from vidinterp._kernels.vector_type import VECTOR_BYTES
 
-AT_MOST = {"neural-hq": 0.7, "the peer": 1.0}
-ROUNDS = 5
+HERE, RELEASE = Path(__file__).parents[1], "ba7f6ba"
+AVX2 = "NUMBA_CPU_NAME=haswell", "NUMBA_CPU_FEATURES=+avx2,+fma"
+# Every repair, whatever the clip needs.
+AS_TAPE = "--param", "tape=1", "--param", "chroma_down=3"
+AT_MOST = {"restore": 1.0, "restore-fast": 0.35}
+BRIEF = "--duration", 0.1  # a run that is all start-up
+LOOPS = 3
 FEW, MANY = 4, 24  # frames; the difference leaves out the peer's start-up
+
+
+def upscale(checkout: Path, method: str, *words: object, settings: tuple[str, ...] = ()) -> list[str]:
+    python = "env", f"PYTHONPATH={checkout}", *settings, sys.executable, "-P", "-m", "vidinterp"
+    return [*python, "upscale", *map(str, words), "-m", method, "--workers", "2", "--deinterlace", "field", "-q"]
+
+
+def looped(clip: Path, folder: Path, times: int) -> Path:
+    if not (path := folder / f"{times}-times{clip.suffix}").exists():
+        ffmpeg("-v", "fatal", "-stream_loop", times - 1, "-i", clip, "-map", "0:v", "-c", "copy", path)
+    return path
+
+
+def fields_in(clip: Path) -> int:
+    with av.open(str(clip)) as container:
+        return 2 * sum(1 for packet in container.demux(video=0) if packet.size)
+
+
+def shares(clip: Path, folder: Path, release: Path) -> None:
+    sides = {f"`restore` at {RELEASE}": (release, "restore", ())}
+    sides |= {f"`{method}`": (HERE, method, ()) for method in AT_MOST}
+    sides |= {f"`{method}`, as tape": (HERE, method, AS_TAPE) for method in AT_MOST}
+    long = looped(clip, folder, LOOPS)
+    added = fields_in(long) - fields_in(clip)
+    for name, settings in [("This CPU's vectors", ()), ("AVX2 alone", AVX2)][: 1 + (VECTOR_BYTES == 64)]:
+
+        def commands(source: Path, *words: object, settings: tuple[str, ...] = settings) -> list[list[str]]:
+            return [
+                upscale(checkout, method, source, "-", *words, *params, settings=settings)
+                for checkout, method, params in sides.values()
+            ]
+
+        for command in commands(clip, *BRIEF):  # compiles the kernels
+            subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+        seconds = in_turns(commands(clip) + commands(long))
+        once = seconds[: len(sides)]
+        each = [(more - less) / added for less, more in zip(once, seconds[len(sides) :], strict=True)]
+        rows = (
+            [side, 1000 * field, field / each[0], AT_MOST[method] if where == HERE else "", whole, whole / once[0]]
+            for (side, (where, method, _)), field, whole in zip(sides.items(), each, once, strict=True)
+        )
+        head = ["", "ms a field", "Share", "At most", "Seconds for the clip, with start-up", "Share"]
+        table(f"{name}: to 1080p Y4M with two workers", head, rows)
 
 
 def peer_seconds(clip: Path, command: str) -> float:
@@ -39,29 +89,55 @@ def peer_seconds(clip: Path, command: str) -> float:
     return (taken[1] - taken[0]) / (2 * (MANY - FEW))
 
 
+def whole(clip: Path, folder: Path, peers: list[str]) -> None:
+    long = looped(clip, folder, LOOPS)
+    for method in AT_MOST:
+        subprocess.run(upscale(HERE, method, clip, "-", *BRIEF), stdout=subprocess.DEVNULL, check=True)
+    seconds = in_turns([upscale(HERE, method, long, folder / f"{method}.mp4") for method in AT_MOST])
+    rows = [[f"`{method}`", fields_in(long) / each] for method, each in zip(AT_MOST, seconds, strict=True)]
+    # The peer is credited with two perfect cores, and neither decodes, scales nor encodes.
+    rows += [[shlex.split(peer)[-1], 2 / peer_seconds(clip, peer)] for peer in peers]
+    table("To 1080p H.264 with two workers, with start-up", ["", "Fields a second"], rows, digits=1)
+
+
+def first(clip: Path, folder: Path) -> None:
+    rows = []
+    for method in AT_MOST:
+        empty = (f"NUMBA_CACHE_DIR={folder / method}",)
+        command, began = upscale(HERE, method, clip, "-", *BRIEF, *AS_TAPE, settings=empty), time.perf_counter()
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+            assert process.stdout and process.stdout.readline() and process.stdout.readline() == b"FRAME\n"
+            rows.append([f"`{method}`", time.perf_counter() - began, 20])
+            process.stdout.read()
+    table("The first frame of a first run, as tape", ["", "Seconds", "At most"], rows, digits=1)
+
+
+def checked_out(folder: Path) -> Path:
+    archive = subprocess.run(["git", "-C", HERE, "archive", RELEASE, "vidinterp"], stdout=subprocess.PIPE, check=True)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return folder
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("clip", type=Path)
-    parser.add_argument("--peer")
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("--release", type=Path)
+    parser.add_argument("--peer", action="append", default=[])
     args = parser.parse_args()
-    source, plan = prepare(args.clip, None, parse_options(method="restore", deinterlace="field"))
-    source.close()
-    names = "restore", "neural-hq"
-    calls = frame_calls(plan, sample_picture(plan), [METHODS[name] for name in names])
-    rounds = []
-    for _ in range(ROUNDS):
-        rounds.append({name: median(times) for name, times in alternate({n: calls[n] for n in names}, 1).items()})
-        rounds[-1] |= {"the peer": peer_seconds(args.clip, args.peer)} if args.peer else {}
-    seconds = {name: median(each[name] for each in rounds) for name in rounds[0]}
-    rows = ([name, 1000 * each, seconds["restore"] / each, AT_MOST.get(name, "")] for name, each in seconds.items())
-    table("A field to 1080p, on one core", ["", "ms", "Share that restore takes", "At most"], rows)
-    with tempfile.TemporaryDirectory() as folder:
-        words = "upscale", args.clip, Path(folder, "out.mp4"), "-m", "restore", "--workers", 2, "--overwrite", "-q"
-        rows = (
-            [length, *(peak_megabytes(vidinterp(*words, "--duration", length), n) for n in ("pss", "rss")), 800]
-            for length in (1, 3)
-        )
-        table("Peak memory with two workers, at 1080p", ["Seconds", "MB", "Resident sizes added up", "At most"], rows)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        parts = {
+            "shares": lambda: shares(args.clip, folder, args.release or checked_out(folder)),
+            "whole": lambda: whole(args.clip, folder, args.peer),
+            "first": lambda: first(args.clip, folder),
+        }
+        if unknown := set(args.parts) - set(parts):
+            parser.error(f"no such part: {', '.join(unknown)}")
+        if hasattr(os, "sched_setaffinity"):
+            os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+        for part in args.parts or parts:
+            parts[part]()
 
 
 if __name__ == "__main__":

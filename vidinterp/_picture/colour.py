@@ -12,7 +12,21 @@ import numpy as np
 
 from vidinterp._kernels.canvas import BAND_ROWS, Array, Plane, new_canvas
 from vidinterp._kernels.jit import inline, kernel
-from vidinterp._kernels.vectors import LANES_32, Vector, load, maximum, minimum, store
+from vidinterp._kernels.margins import extend_row
+from vidinterp._kernels.pairs import rounded_pairs
+from vidinterp._kernels.vectors import (
+    LANES_32,
+    Vector,
+    convert,
+    load,
+    maximum,
+    minimum,
+    multiply_add,
+    prefetch,
+    reinterpret,
+    splat,
+    store,
+)
 from vidinterp._picture.layout import LUMA_SHARES, Layout, from_rgb
 from vidinterp._picture.levels import BLACK, UNCHANGED, Levels
 from vidinterp._picture.resample import Resampler
@@ -67,8 +81,11 @@ class ColourConverter:
         self._luma_gains = _gains(gains[0, 0], 1 / fineness, offsets[0] + at_grey - CORRECTION_ZERO / fineness)
         self._correction = new_canvas((BAND_ROWS, source.width), np.uint16)
         self._correction[:] = CORRECTION_ZERO
+        # A windowed method's result has chroma in the middle of every four pixels, and many pixels.
+        self._is_centred = source.depth > 8 and {(each.first, each.step) for each in source.chroma or ()} == {(0.5, 2)}
         if source.chroma:
             self._coarse_correction = new_canvas(source.shapes[1], np.uint16)
+            self._row = new_canvas((1, source.shapes[1][1]), np.float32)
             down, across = (
                 filter_taps("bilinear", Axis(count, -chroma.first / chroma.step, 1 / chroma.step))
                 for count, chroma in zip(source.shapes[0], source.chroma, strict=True)
@@ -79,6 +96,9 @@ class ColourConverter:
         luma, *chroma = planes
         if chroma:
             _mix_chroma(chroma[0], chroma[1], self._coarse_correction, self._chroma_gains, self._peak)
+        if self._is_centred:
+            _correct_from_centres(luma, self._coarse_correction, self._row, self._luma_gains, self._peak)
+            return
         for top in range(0, len(luma), BAND_ROWS):
             rows = luma[top : top + BAND_ROWS]
             correction = self._correction[: len(rows)]
@@ -101,6 +121,8 @@ def _mix_chroma(blue: Plane, red: Plane, correction: Plane, gains: tuple[Gains, 
     to_luma, to_blue, to_red = gains
     for y in range(blue.shape[0]):
         for x in range(0, blue.shape[1], LANES_32):
+            prefetch(blue, y + 2, x)
+            prefetch(red, y + 2, x)
             cb, cr = load(blue, y, x, np.float32), load(red, y, x, np.float32)
             store(correction, y, x, _mixed(cb, cr, to_luma, np.float32(2 * CORRECTION_ZERO - 1)))
             store(blue, y, x, _mixed(cb, cr, to_blue, peak))
@@ -117,3 +139,23 @@ def _correct_luma(luma: Plane, correction: Plane, gains: Gains, peak: np.float32
                 x,
                 _mixed(load(luma, y, x, np.float32), load(correction, y, x, np.float32), gains, peak),
             )
+
+
+@kernel
+def _correct_from_centres(luma: Plane, coarse: Plane, row: Plane, gains: Gains, peak: np.float32) -> None:
+    """As `_correct_luma` after a bilinear doubling of the correction, in one pass."""
+    for y in range(luma.shape[0]):
+        near, far = y // 2, min(max(y // 2 + (1 if y % 2 else -1), 0), len(coarse) - 1)
+        for x in range(0, coarse.shape[1], LANES_32):
+            summed = multiply_add(load(coarse, near, x, np.float32), 3, load(coarse, far, x, np.float32))
+            store(row, 0, x, multiply_add(summed, gains[1] / 16, gains[2] / 4))
+            prefetch(coarse, near + 2, x)
+        extend_row(row, 0, 1)
+        for x in range(0, coarse.shape[1], LANES_32):
+            middle, pairs = load(row, 0, x, np.float32), reinterpret(load(luma, y, 2 * x, np.uint16), np.int32)
+            even = multiply_add(middle, 3, load(row, 0, x - 1, np.float32))
+            odd = multiply_add(middle, 3, load(row, 0, x + 1, np.float32))
+            even = minimum(maximum(multiply_add(convert(pairs & 0xFFFF, np.float32), gains[0], even), 0), peak)
+            odd = minimum(maximum(multiply_add(convert(pairs >> 16 & 0xFFFF, np.float32), gains[0], odd), 0), peak)
+            store(luma, y, 2 * x, rounded_pairs(even, odd, splat(1, np.float32), splat(1, np.float32)))
+            prefetch(luma, y + 2, 2 * x)

@@ -21,6 +21,7 @@ from vidinterp._kernels.vectors import (
     maximum,
     minimum,
     peek,
+    prefetch,
     splat,
     store,
 )
@@ -100,8 +101,10 @@ def _filter_down(
     shift: int,
 ) -> None:
     sources, weights = down
-    columns = source.shape[1]
+    columns, coming = source.shape[1], peek(sources, y, sources.shape[1] - 1) + 2
     for x in range(0, columns, 2 * LANES_16):
+        prefetch(source, coming, x)
+        prefetch(source, coming, x + LANES_16)
         a = b = c = d = splat(bias, np.int32)
         for pair in range(weights.shape[1]):
             weight = splat(peek(weights, y, pair), np.int32)

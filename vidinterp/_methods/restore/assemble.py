@@ -18,6 +18,7 @@ from vidinterp._kernels.vectors import (
     maximum,
     minimum,
     multiply_add,
+    prefetch,
     select,
     splat,
     store,
@@ -77,6 +78,7 @@ def _weigh(answers: Array, detail: Plane, trust: Plane, sums: Array) -> None:
             for x in range(0, columns, LANES_32):
                 block = splat(0, np.int32)
                 for index in range(PARTS[part], PARTS[part + 1]):
+                    prefetch(answers[index], y + 1, x)
                     block = dot(block, load(answers[index], y, x, np.int32), splat(BOTH, np.int32))
                 total += convert(convert(block, np.float32) * load(trust, y, x, np.float32), np.int32)
             sums[part] += sum_lanes(total)
@@ -134,6 +136,7 @@ def _double(
             for x in range(0, columns, LANES_32):
                 removed = _at(noise[y % 2], y // 2, x) - noise_mean
                 share = load_doubled(trust, y // 2, x // 2) * grain
+                prefetch(noise[y % 2], y // 2 + 1, x)
                 store(rows, slot, x, multiply_add(removed, share, _at(rows, slot, x)))
         extend_row(rows, slot, 2)
         y = newest - 2
@@ -151,9 +154,12 @@ def _double(
                         load(answers[first], y // 2, x // 2, np.int32),
                         load(answers[first + 1], y // 2, x // 2, np.int32),
                     )
+                    prefetch(answers[first + (x // LANES_32 & 1)], y // 2 + 1, x // 2)
                     pairs, share = zip_lanes(left, right)[0], load_doubled(trust, y // 2, x // 2)
                 else:
+                    prefetch(answers[line], y + 2, x)
                     pairs, share = load(answers[line], y, x, np.int32), _at(trust, y, x)
                 even, odd = _correct(rows, RING + line, x, pairs, mean, share)
                 even, odd = minimum(maximum(even, 0), peak), minimum(maximum(odd, 0), peak)
+                prefetch(out, 2 * y + line + 2, 2 * x)
                 store(out, 2 * y + line, 2 * x, rounded_pairs(even, odd, unit, unit))

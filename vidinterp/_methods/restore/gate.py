@@ -14,7 +14,18 @@ import numpy as np
 from vidinterp._kernels.canvas import Array, Plane, aligned, aligned_zeros, new_band
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.products import store_all
-from vidinterp._kernels.vectors import LANES_32, Vector, copy_row, load, maximum, multiply_add, peek, splat, store
+from vidinterp._kernels.vectors import (
+    LANES_32,
+    Vector,
+    copy_row,
+    load,
+    maximum,
+    multiply_add,
+    peek,
+    prefetch,
+    splat,
+    store,
+)
 from vidinterp._methods.restore.evidence import Evidence
 from vidinterp._methods.restore.features import (
     BAND,
@@ -151,8 +162,13 @@ def _fuse(
             for n in present:
                 wide = mismatch_at(mismatches[n], WIDE, row, x)
                 store(shares, n, 0, wide)
+                prefetch(luma[n], 2 * (y + BAND + 1), 2 * x)  # for the next band
+                prefetch(luma[n], 2 * (y + BAND + 1) + 1, 2 * x)
+                prefetch(chroma[n], y + BAND + 1, 2 * x)
                 mismatch += wide
             contrast, line = load(out[CONTRAST], row, x, np.float32), load(out[CHROMA_LINE], row, x, np.float32)
+            for index in range(OWN):
+                prefetch(own[index], y + BAND, x)
             mismatch *= 1 / max(len(present), 1)
             for unit in range(len(hidden)):
                 total = multiply_add(

@@ -14,7 +14,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from vidinterp._kernels.canvas import Array, Plane, Shape, aligned, aligned_zeros, new_band
+from vidinterp._kernels.canvas import ALIGNMENT, Array, Plane, Shape, aligned, aligned_zeros, new_band
 from vidinterp._kernels.jit import inline, kernel
 from vidinterp._kernels.pairs import narrow_alternating, rounded_pairs, scale
 from vidinterp._kernels.products import SUMS, add_products, no_sums, store_all
@@ -31,6 +31,7 @@ from vidinterp._kernels.vectors import (
     minimum,
     multiply_add,
     peek,
+    prefetch,
     reinterpret,
     select,
     splat,
@@ -276,6 +277,8 @@ def _answer(half: Array, at: int, units: tuple[np.float32, np.float32], out: Pla
         c = _paired(first[2], second[2], units, share * INVERSE_SCALES[2])
         d = _paired(first[3], second[3], units, share * INVERSE_SCALES[3])
         even, odd = zip_lanes(a, c), zip_lanes(b, d)
+        for column in range(0, BLOCKS, ALIGNMENT // 4):
+            prefetch(out, y + row, x + BLOCKS + column)
         store_all(out, y + row, x, zip_lanes(even[0], odd[0]))
         store_all(out, y + row, x + 2 * LANES_32, zip_lanes(even[1], odd[1]))
 
