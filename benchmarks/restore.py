@@ -104,7 +104,7 @@ def first(clip: Path, folder: Path) -> None:
     rows = []
     for method in AT_MOST:
         empty = (f"NUMBA_CACHE_DIR={folder / method}",)
-        command, began = upscale(HERE, method, clip, "-", *BRIEF, *AS_TAPE, settings=empty), time.perf_counter()
+        command, began = upscale(HERE, method, clip, "-", "--duration", 0.5, *AS_TAPE, settings=empty), time.perf_counter()
         with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
             assert process.stdout and process.stdout.readline() and process.stdout.readline() == b"FRAME\n"
             rows.append([f"`{method}`", time.perf_counter() - began, 20])

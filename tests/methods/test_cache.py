@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from vidinterp._kernels.jit import on_compiling
+from vidinterp._kernels.jit import compile_together, on_compiling
 
 KERNEL = """
 from cached_piece import piece
@@ -64,3 +64,25 @@ def test_a_partly_zeroed_file_is_compiled_again(run, tmp_path, suffix):
         data[first : first + count] = bytes(count)
         path.write_bytes(data)
         assert [run(), run()] == [(321, True), (321, False)]
+
+
+def test_a_kernel_that_another_process_has_claimed_is_left_to_it(run, tmp_path):
+    run()
+    [index] = (tmp_path / "cache").rglob("*.nbi")
+    index.unlink()
+
+    def rehearsed():
+        del sys.modules["cached_kernel"]
+        fill, out = importlib.import_module("cached_kernel").fill, np.zeros(1)
+        compile_together(lambda: fill(out))
+        assert out[0] == 0, "a rehearsal runs nothing"
+        return fill
+
+    (claim := index.with_suffix(".claim")).touch()
+    fill = rehearsed()
+    assert not fill.signatures and not index.exists()
+    fill(out := np.zeros(1))  # the other process has died
+    assert out[0] == 321
+    for path in (index, claim):
+        path.unlink()
+    assert rehearsed().signatures and index.exists() and not claim.exists()

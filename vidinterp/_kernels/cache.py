@@ -82,8 +82,26 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         with contextlib.suppress(OSError):  # a full disk costs only another compilation
             super().save_overload(signature, compiled)
 
-    def _use_own_file(self, signature: object) -> None:
+    @contextlib.contextmanager
+    def claim(self, signature: object) -> Iterator[bool]:
+        """False if another process has set out to compile it. Nobody waits for a claim, so a stale one is harmless."""
+        index = self._use_own_file(signature)
+        mark, is_marked, is_free = index.with_suffix(".claim"), False, True
+        if not index.exists():
+            try:
+                mark.touch(exist_ok=False)
+                is_marked = True
+            except OSError as error:
+                is_free = not isinstance(error, FileExistsError)
+        try:
+            yield is_free
+        finally:
+            if is_marked:
+                mark.unlink(missing_ok=True)
+
+    def _use_own_file(self, signature: object) -> Path:
         """In a shared index, two processes that compile at once can give different code the same file name."""
         variant = f"{signature} {config.CPU_NAME} {sorted(FEATURES)} {_stamp(self._py_func)}"
         name = f"{self._impl.filename_base}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}"
         self._cache_file = _CheckedFile(self._cache_path, name, None)
+        return Path(self._cache_path, f"{name}.nbi")

@@ -135,20 +135,6 @@ def load_sixteen(plane: Any, row: Any, column: Any) -> Typed:
 
 
 @operation
-def load_alternating(plane: Any, row: Any, column: Any) -> Typed:
-    """Two vectors' worth of samples, as a vector of the even ones and a vector of the odd ones."""
-    vector = VectorType(plane.dtype)
-    _, fetch = _loading(plane, VectorType(plane.dtype, 2 * vector.count))
-
-    def emit(context: Any, builder: Any, *place: Any) -> Any:
-        both = fetch(context, builder, *place)
-        parts = [shuffle(builder, both, both, list(range(first, 2 * vector.count, 2))) for first in (0, 1)]
-        return cgutils.pack_array(builder, parts)
-
-    return types.UniTuple(vector, 2), emit
-
-
-@operation
 def store(plane: Any, row: Any, column: Any, vector: VectorType) -> Typed:
     """Write every lane. Floats are rounded, ties to even; nothing is clipped."""
     stored = VectorType(plane.dtype, vector.count)

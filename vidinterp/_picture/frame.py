@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from vidinterp._kernels.canvas import Plane
-from vidinterp._methods.method import Window
+from vidinterp._kernels.canvas import Plane, aligned_zeros
+from vidinterp._kernels.jit import compile_together
+from vidinterp._methods.method import Window, WindowFrame
 from vidinterp._picture.colour import ColourConverter, needs_conversion
 from vidinterp._picture.enlarge import fastest_resampler
 from vidinterp._picture.layout import Layout, Sampling
 from vidinterp._picture.luma import finish_step, luma_scaler
-from vidinterp._picture.scaling import Scaling
+from vidinterp._picture.scaling import Scaling, blank_window, trial
 from vidinterp._picture.taps import Axis, filter_taps
 from vidinterp._picture.windowed import window_doubler
 
@@ -51,6 +52,16 @@ class FrameScaler:
                 plane.fill(level)
         for step, plane, target, area in zip(self._steps, source, out, self._areas, strict=False):  # grey has one
             step(plane, target[area])
+
+
+def share_compiling(source: Layout, scaling: Scaling) -> None:
+    """For a new worker. A windowed method has many kernels, which the workers of a first run divide among them."""
+    if scaling.method.is_windowed:
+        small, scaling = trial(scaling.method, source.depth)
+        frame = WindowFrame(small.canvases(aligned_zeros((small.canvas_bytes,), "uint8")))
+        window = dict.fromkeys(blank_window(small, scaling.method), frame)
+        out = scaling.output.packed(aligned_zeros((scaling.output.packed_bytes,), "uint8"))
+        compile_together(lambda: FrameScaler(small, scaling)(window, out))
 
 
 def _chroma_axis(luma_count: int, chroma: Sampling, out_luma_count: int, out_chroma: Sampling) -> Axis:

@@ -1,4 +1,4 @@
-"""Find where each part of a frame lies in a neighbour: block matching, refined by Lucas-Kanade.
+"""Refine a motion field to a fraction of a pixel, by Lucas-Kanade.
 
 A motion field is two planes, down and across, with a vector for each corner of the grid's cells.
 Where noise or a plain edge leaves a vector in doubt, it follows the vectors around it.

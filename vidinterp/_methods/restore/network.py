@@ -49,6 +49,7 @@ BLOCKS = TILE * LANES_32  # across a vector of tiles
 ITEMS = SUMS * LANES_32  # the numbers in a block of sums
 PEAK = 32700 / GAIN  # of a layer's input, as an integer
 SHRINK = round(32768 / GAIN)  # between the transform's two axes
+STAGGER = 9 * ALIGNMENT // 4  # floats; it spreads the rows over the cache's sets
 # The rows of `finishes`, which have a value for each channel.
 INPUT_GAIN, UNIT, BIAS, SLOPE = range(4)
 
@@ -66,11 +67,11 @@ class Network:
         for index, layer in enumerate([*weights.layers, weights.last * FINE]):
             padded = np.pad(layer, ((0, outputs - len(layer)), (0, 0), (0, 0), (0, 0)))
             self._kernels[index], self._finishes[index, UNIT] = _quantised(transform_kernels(padded))
-        # The rows that the layers are at, then each layer's last input from the band before. An odd
-        # number of cache lines spreads them over the cache's sets.
-        self._memory = aligned_zeros((2 * count + TILE, (vectors + 1) * channels * BLOCKS + 9 * 16), np.float32)
+        # The rows that the layers are at, then the row that each needs of the band before. A row ends in zeros.
+        self._memory = aligned_zeros((2 * count + TILE, (vectors + 1) * channels * BLOCKS + STAGGER), np.float32)
         self._peaks = np.zeros((count + 1, 2), np.float32)
-        self._columns = aligned_zeros((channels // 2, 1, 2 * SPAN * LANES_32), np.int32)
+        # For each pair of channels: what `_transform` carries over, and its results.
+        self._carried = aligned_zeros((channels // 2, 1, 2 * SPAN * LANES_32), np.int32)
         self._pairs = aligned_zeros((channels // 2, 1, (SPAN**2 + 1) * LANES_32), np.int32)
         self._sums, self._half = aligned_zeros((SPAN, ITEMS), np.int32), aligned_zeros((TILE, SPAN * ITEMS), np.float32)
         self._answers = new_band(len(weights.last) // 2, (self._rows, -(-columns // BLOCKS) * BLOCKS), np.int32)
@@ -80,12 +81,10 @@ class Network:
         """From bands of TILE rows. The result has a plane of pairs for each two answers, in FINE steps to a level."""
         channels, inputs = self.weights.channels, iter(bands)
         first = aligned(np.vstack([self.weights.first.T * tuning.first_gain, tuning.first_bias]))
-        self._finishes[:-1, BIAS, :channels], self._finishes[-1, INPUT_GAIN, :channels] = (
-            tuning.biases,
-            tuning.last_gain,
-        )
+        self._finishes[:-1, BIAS, :channels] = tuning.biases
+        self._finishes[-1, INPUT_GAIN, :channels] = tuning.last_gain
         self._memory[:], self._peaks[:] = 0, 0
-        memory = self._memory, self._peaks, self._columns, self._pairs, self._sums, self._half, self._answers
+        memory = self._memory, self._peaks, self._carried, self._pairs, self._sums, self._half, self._answers
         for top in range(0, self._rows + len(self._kernels), TILE):
             if top < self._rows:
                 band = next(inputs)
@@ -298,7 +297,7 @@ def _advance(
     finishes: Array,
     memory: Array,
     peaks: Array,
-    columns: Array,
+    carried: Array,
     pairs: Array,
     sums: Array,
     half: Array,
@@ -326,7 +325,7 @@ def _advance(
                     splat(peek(finish, INPUT_GAIN, 2 * pair + 1) / step, np.float32),
                 )
                 _transform(
-                    memory, rows, x + 2 * pair * BLOCKS, channels * BLOCKS, factors, sums, columns[pair], pairs[pair]
+                    memory, rows, x + 2 * pair * BLOCKS, channels * BLOCKS, factors, sums, carried[pair], pairs[pair]
                 )
             for lowest in range(0, outputs, GROUP):
                 _multiply(pairs, channels // 2, kernels[layer], lowest // GROUP, sums, half)

@@ -25,7 +25,7 @@ class Tiles:
 
     def means(self, luma: Array, chroma: Array) -> tuple[Array, Array]:
         """For each of several frames, in levels: of luma, blue and red, and of the sizes of luma and of chroma."""
-        out = np.empty((len(luma), 5, *self.shape), np.float32)
+        out = np.zeros((len(luma), 5, *self.shape), np.float32)
         _means(luma, chroma, self._columns, out)
         return out[:, :3].reshape(len(out), 3, -1), out[:, 3:].reshape(len(out), 2, -1)
 
@@ -34,7 +34,7 @@ class Tiles:
 
         `across` is from a sample to the next of its kind, and `width` is a tile's samples.
         """
-        out = np.empty((3, *self.shape), np.float32)
+        out = np.zeros((3, *self.shape), np.float32)
         _roughness(plane, len(plane) * 2 // self._rows, spacing, across, width, self._columns, out)
         return out.reshape(3, -1)
 

@@ -29,11 +29,8 @@ class Tracker:
 
     def __call__(self, own: Reference, neighbours: Mapping[int, Reference]) -> Iterator[tuple[int, Array]]:
         """Each offset that no gap parts from the frame, and its motion field. Each overwrites the last."""
-        frames, motion, ends = {0: own, **neighbours}, self._motion, []
-        for side in (-1, 1):
-            ends.append(
-                side * next(n for n in range(self._reach + 1) if n == self._reach or side * (n + 1) not in frames)
-            )
+        frames, motion = {0: own, **neighbours}, self._motion
+        ends = [self._furthest(frames, side) for side in (-1, 1)]
         steps = {offset: self._step(frames[offset], frames[offset + 1]) for offset in range(*ends)}
         if steps and not self._fast:
             self._fine.look_from(own.luma)
@@ -44,6 +41,12 @@ class Tracker:
                 if not self._fast:
                     self._fine(frames[offset].luma, motion)
                 yield offset, motion
+
+    def _furthest(self, frames: Mapping[int, Reference], side: int) -> int:
+        offset = 0
+        while abs(offset) < self._reach and offset + side in frames:
+            offset += side
+        return offset
 
     def _step(self, earlier: Reference, later: Reference) -> Array:
         def search(motion: Array) -> None:
