@@ -5,14 +5,15 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import pickle
+import secrets
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numba.core import config
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 
 from vidinterp._kernels.vector_type import FEATURES
@@ -71,7 +72,26 @@ class _CheckedFile(IndexDataCacheFile):  # type: ignore[misc]
         return pickle.loads(payload) if is_whole else None
 
 
+class _TriesOnce:
+    """numba tries a folder with `tempfile`, which on Windows goes on trying for days where writing is denied."""
+
+    get_cache_path: Callable[[], str]
+
+    def ensure_cache_path(self) -> None:
+        (folder := Path(self.get_cache_path())).mkdir(parents=True, exist_ok=True)
+        (trial := folder / secrets.token_hex(8)).touch()
+        trial.unlink()
+
+
+class _Locating(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes: ClassVar = [
+        type(each.__name__, (_TriesOnce, each), {}) for each in CompileResultCacheImpl._locator_classes
+    ]
+
+
 class KernelCache(FunctionCache):  # type: ignore[misc]
+    _impl_class = _Locating
+
     def load_overload(self, signature: object, context: object) -> object:
         """numba would first import its whole compiler, which is half of a worker's start and only a miss needs."""
         self._use_own_file(signature)
