@@ -8,6 +8,7 @@ CLIP is a few seconds of interlaced SD video. The parts are `shares`, `whole` an
 from __future__ import annotations
 
 import argparse
+import math
 import os
 import resource
 import shlex
@@ -18,8 +19,8 @@ import time
 from pathlib import Path
 
 import av
+import numpy as np
 
-from benchmarks.clip import ffmpeg
 from benchmarks.tables import table
 from benchmarks.turns import in_turns
 from vidinterp._kernels.vector_type import VECTOR_BYTES
@@ -29,8 +30,8 @@ AVX2 = "NUMBA_CPU_NAME=haswell", "NUMBA_CPU_FEATURES=+avx2,+fma"
 # Every repair, whatever the clip needs.
 AS_TAPE = "--param", "tape=1", "--param", "chroma_down=3"
 AT_MOST = {"restore": 1.0, "restore-fast": 0.35}
-BRIEF = "--duration", 0.1  # a run that is all start-up
-LOOPS = 3
+BRIEF = 0.4  # seconds: a run that is little more than both workers' start-up
+ROUNDS = 2
 FEW, MANY = 4, 24  # frames; the difference leaves out the peer's start-up
 
 
@@ -39,36 +40,29 @@ def upscale(checkout: Path, method: str, *words: object, settings: tuple[str, ..
     return [*python, "upscale", *map(str, words), "-m", method, "--workers", "2", "--deinterlace", "field", "-q"]
 
 
-def looped(clip: Path, folder: Path, times: int) -> Path:
-    if not (path := folder / f"{times}-times{clip.suffix}").exists():
-        ffmpeg("-v", "fatal", "-stream_loop", times - 1, "-i", clip, "-map", "0:v", "-c", "copy", path)
-    return path
-
-
-def fields_in(clip: Path) -> int:
+def fields_in(clip: Path, seconds: float = math.inf) -> int:
     with av.open(str(clip)) as container:
-        return 2 * sum(1 for packet in container.demux(video=0) if packet.size)
+        frames = sum(1 for packet in container.demux(video=0) if packet.size)
+        return 2 * math.ceil(min(frames, seconds * float(container.streams.video[0].guessed_rate)))
 
 
-def shares(clip: Path, folder: Path, release: Path) -> None:
+def shares(clip: Path, release: Path) -> None:
     sides = {f"`restore` at {RELEASE}": (release, "restore", ())}
     sides |= {f"`{method}`": (HERE, method, ()) for method in AT_MOST}
     sides |= {f"`{method}`, as tape": (HERE, method, AS_TAPE) for method in AT_MOST}
-    long = looped(clip, folder, LOOPS)
-    added = fields_in(long) - fields_in(clip)
+    added = fields_in(clip) - fields_in(clip, BRIEF)
     for name, settings in [("This CPU's vectors", ()), ("AVX2 alone", AVX2)][: 1 + (VECTOR_BYTES == 64)]:
-
-        def commands(source: Path, *words: object, settings: tuple[str, ...] = settings) -> list[list[str]]:
-            return [
-                upscale(checkout, method, source, "-", *words, *params, settings=settings)
-                for checkout, method, params in sides.values()
+        brief, full = (
+            [
+                upscale(where, method, clip, "-", *words, *params, settings=settings)
+                for where, method, params in sides.values()
             ]
-
-        for command in commands(clip, *BRIEF):  # compiles the kernels
+            for words in (("--duration", BRIEF), ())
+        )
+        for command in brief:  # compiles the kernels
             subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
-        seconds = in_turns(commands(clip) + commands(long))
-        once = seconds[: len(sides)]
-        each = [(more - less) / added for less, more in zip(once, seconds[len(sides) :], strict=True)]
+        start_up, once = np.mean([in_turns(brief + full) for _ in range(ROUNDS)], axis=0).reshape(2, -1)
+        each = (once - start_up) / added
         rows = (
             [side, 1000 * field, field / each[0], AT_MOST[method] if where == HERE else "", whole, whole / once[0]]
             for (side, (where, method, _)), field, whole in zip(sides.items(), each, once, strict=True)
@@ -90,11 +84,10 @@ def peer_seconds(clip: Path, command: str) -> float:
 
 
 def whole(clip: Path, folder: Path, peers: list[str]) -> None:
-    long = looped(clip, folder, LOOPS)
     for method in AT_MOST:
-        subprocess.run(upscale(HERE, method, clip, "-", *BRIEF), stdout=subprocess.DEVNULL, check=True)
-    seconds = in_turns([upscale(HERE, method, long, folder / f"{method}.mp4") for method in AT_MOST])
-    rows = [[f"`{method}`", fields_in(long) / each] for method, each in zip(AT_MOST, seconds, strict=True)]
+        subprocess.run(upscale(HERE, method, clip, "-", "--duration", BRIEF), stdout=subprocess.DEVNULL, check=True)
+    seconds = in_turns([upscale(HERE, method, clip, folder / f"{method}.mp4") for method in AT_MOST])
+    rows = [[f"`{method}`", fields_in(clip) / each] for method, each in zip(AT_MOST, seconds, strict=True)]
     # The peer is credited with two perfect cores, and neither decodes, scales nor encodes.
     rows += [[shlex.split(peer)[-1], 2 / peer_seconds(clip, peer)] for peer in peers]
     table("To 1080p H.264 with two workers, with start-up", ["", "Fields a second"], rows, digits=1)
@@ -104,7 +97,10 @@ def first(clip: Path, folder: Path) -> None:
     rows = []
     for method in AT_MOST:
         empty = (f"NUMBA_CACHE_DIR={folder / method}",)
-        command, began = upscale(HERE, method, clip, "-", "--duration", 0.5, *AS_TAPE, settings=empty), time.perf_counter()
+        command, began = (
+            upscale(HERE, method, clip, "-", "--duration", BRIEF, *AS_TAPE, settings=empty),
+            time.perf_counter(),
+        )
         with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
             assert process.stdout and process.stdout.readline() and process.stdout.readline() == b"FRAME\n"
             rows.append([f"`{method}`", time.perf_counter() - began, 20])
@@ -128,7 +124,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         parts = {
-            "shares": lambda: shares(args.clip, folder, args.release or checked_out(folder)),
+            "shares": lambda: shares(args.clip, args.release or checked_out(folder)),
             "whole": lambda: whole(args.clip, folder, args.peer),
             "first": lambda: first(args.clip, folder),
         }

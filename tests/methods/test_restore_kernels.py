@@ -25,6 +25,8 @@ from vidinterp._methods.restore.warp import FASTEST, FINEST, Warp
 from vidinterp._methods.restore.waves import fill_waves
 from vidinterp._methods.restore.weights import read_weights
 from vidinterp._methods.table import METHODS
+from vidinterp._picture.colour import CORRECTION_DEPTH, ColourConverter, level_map
+from vidinterp._picture.layout import BT601, BT709, Layout, Sampling
 
 close = partial(np.testing.assert_allclose, rtol=0, atol=2e-3)
 SHAPES = [(8, 8), (16, 152), (40, 56)]
@@ -253,8 +255,19 @@ def test_assembly_matches_its_twin(shape, depth, flipped, lead):
         close(found[::upright], (levels * 2 ** (depth - 8)).clip(0, 2**depth - 1), atol=0.53)
 
 
+@pytest.mark.parametrize("shape", [(2, 2), (14, 70)])
+@pytest.mark.parametrize("depth", [14, 16])
+def test_a_doubled_frames_new_colours_match_their_twin(shape, depth):
+    layout = Layout(shape[1], shape[0], depth, tuple(Sampling(side // 2, 0.5, 2) for side in shape), BT601)
+    planes = [np.random.default_rng(n).integers(2**depth, size=size) for n, size in enumerate(layout.shapes)]
+    ColourConverter(layout, BT709)(found := [as_canvas(each.astype(np.uint16)) for each in planes])
+    for ours, plain in zip(found, twin.recoloured(planes, *level_map(layout, BT709), 2**depth - 1), strict=True):
+        close(ours, plain, atol=0.51 + 0.5 * 2 ** (depth - CORRECTION_DEPTH))
+
+
+@pytest.mark.parametrize("fast", [0, 1])
 @pytest.mark.parametrize("tape", [0, 1])
-def test_what_is_kept_from_window_to_window_changes_no_pixel(tape):
+def test_what_is_kept_from_window_to_window_changes_no_pixel(tape, fast):
     rng, shape = np.random.default_rng(0), (40, 56)
 
     def planes(number):
@@ -263,7 +276,7 @@ def test_what_is_kept_from_window_to_window_changes_no_pixel(tape):
         return [as_canvas(each) for each in (luma.clip(0, 255).astype(np.uint8), *chroma)]
 
     frames = [WindowFrame(planes(number), Field(number % 2, number % 2), number) for number in range(12)]
-    new = partial(Restorer, WindowFormat(shape, 0, 8, 14), 0.9, tape)
+    new = partial(Restorer, WindowFormat(shape, 0, 8, 14), 0.9, tape, fast)
     kept = new()
     for middle in (0, 1, 2, 3, 4, 5, 9, 10, 11, 6):
         window = {each.number - middle: each for each in frames if abs(each.number - middle) <= 3}

@@ -255,3 +255,12 @@ def assembled(planes, answers, grain):
     luma, blue, red = planes
     luma = luma + grain * spread(24, 2)
     return [doubled(luma) + spread(0, 4), doubled(blue) + spread(16, 2), doubled(red) + spread(20, 2)]
+
+
+def recoloured(planes, gains, offsets, peak):
+    """With chroma in the middle of every four pixels, whose share in the new luma is doubled by straight lines."""
+    luma, chroma = planes[0], np.tensordot(gains[:, 1:], np.array(planes[1:], float), 1) + offsets[:, None, None]
+    share = np.empty(luma.shape)
+    for y, x in np.ndindex(2, 2):
+        share[y::2, x::2] = filtered(chroma[0], np.outer([1, 3, 0][:: 1 - 2 * y], [1, 3, 0][:: 1 - 2 * x]) / 16)
+    return [each.clip(0, peak) for each in (gains[0, 0] * luma + share, *chroma[1:])]

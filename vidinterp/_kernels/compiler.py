@@ -10,10 +10,20 @@ from llvmlite import ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+_rolled_packages: set[str] = set()
+
+
+def keep_loops_rolled(package: str) -> None:
+    """LLVM copies each small loop of unknown length up to eight times. That pays only where they run far longer."""
+    _rolled_packages.add(package)
+
 
 class _Code(JITCodeLibrary):  # type: ignore[misc]
+    is_rolled = False
+
     def add_ir_module(self, module: Any) -> None:
-        _keep_loops_rolled(module)
+        if self.is_rolled:
+            _forbid_unrolling(module)
         super().add_ir_module(module)
 
     def _optimize_functions(self, module: Any) -> None:
@@ -37,8 +47,7 @@ class _Piece(_Code):
         return 0  # as for any function without a wrapper for Python
 
 
-def _keep_loops_rolled(module: Any) -> None:
-    """LLVM would copy each small loop of unknown length up to eight times, and most of ours are about that long."""
+def _forbid_unrolling(module: Any) -> None:
     option = module.add_metadata([ir.MetaDataString(module, "llvm.loop.unroll.runtime.disable")])
     for function in module.functions:
         passed = set()
@@ -56,6 +65,7 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.is_rolled = function.__module__.rpartition(".")[0] in _rolled_packages
         self.state.library.enable_object_caching()
         was_collecting = gc.isenabled()
         gc.disable()  # it would search the compiler's many objects again and again

@@ -39,11 +39,8 @@ class Reference:
         self._halves = [new_canvas(each, np.int16) for each in shapes]
         self.half, self.pyramid = self._halves[0], [new_canvas(each, np.uint8) for each in shapes]
 
-    def fill(self, planes: list[Plane], depths: tuple[int, int], lead: int, *, flipped: bool = False) -> None:
-        """From canvases. Luma goes `lead` rows down, and the edges are repeated to fill the rest.
-
-        It stays upright whatever `flipped` says: the frame that is being restored decides how it is seen.
-        """
+    def fill(self, planes: list[Plane], depths: tuple[int, int], lead: int) -> None:
+        """From canvases. Luma goes `lead` rows down, and the edges are repeated to fill the rest."""
         self.contents = object()  # stands for these pixels in a cache's key
         luma_unit, chroma_unit = (np.float32(FINE * 2.0 ** (8 - depth)) for depth in depths)
         _fill_luma(planes[0], luma_unit, lead, self.luma)
