@@ -43,11 +43,11 @@ def upscale(checkout: Path, method: str, *words: object, settings: tuple[str, ..
 def fields_in(clip: Path, seconds: float = math.inf) -> int:
     with av.open(str(clip)) as container:
         frames = sum(1 for packet in container.demux(video=0) if packet.size)
-        return 2 * math.ceil(min(frames, seconds * float(container.streams.video[0].guessed_rate)))
+        return 2 * math.ceil(min(frames, seconds * float(container.streams.video[0].guessed_rate or 25)))
 
 
 def shares(clip: Path, release: Path) -> None:
-    sides = {f"`restore` at {RELEASE}": (release, "restore", ())}
+    sides: dict[str, tuple[Path, str, tuple[str, ...]]] = {f"`restore` at {RELEASE}": (release, "restore", ())}
     sides |= {f"`{method}`": (HERE, method, ()) for method in AT_MOST}
     sides |= {f"`{method}`, as tape": (HERE, method, AS_TAPE) for method in AT_MOST}
     added = fields_in(clip) - fields_in(clip, BRIEF)

@@ -38,7 +38,7 @@ class Guidance:
         self._steady, self._variances = new_canvases(3, blocks, np.float32), new_canvases(2, blocks, np.float32)
         self._soft, self._product, self._covariance = new_canvases(3, blocks, np.float32)
         self._row = new_canvas((1, blocks[1]), np.float32)
-        self._taps = {size: tuple(map(gaussian_taps, size)) for size in (NARROW, MIDDLING, WIDE)}
+        self._taps = {size: (gaussian_taps(size[0]), gaussian_taps(size[1])) for size in (NARROW, MIDDLING, WIDE)}
 
     def __call__(self, half: Plane, chroma: Plane, differences: Differences, present: Array) -> None:
         """`half` and `chroma` are the frame's, in 16 bits."""
