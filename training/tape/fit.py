@@ -19,6 +19,7 @@ DETAIL = 1 / (FREQUENCIES**2 + 0.03**2)  # a picture's power
 DETAIL /= DETAIL.sum()
 NOISE_SHARE = 0.02  # a wrong gain costs something even where no picture is left
 ERROR_FLOOR = 0.004  # what no equaliser can give back
+DIGITAL_SHARE = 0.15  # of the equaliser's error; digital video gets it only as DV, or by mistake
 TURNS = np.exp(2j * np.pi * np.outer(np.arange(-REACH, REACH + 1), FREQUENCIES))  # from taps to their response
 
 
@@ -49,8 +50,9 @@ def fit(examples: np.ndarray, held_back: np.ndarray, out: Path) -> None:
         equalisers = 1 + functional.pad(values[..., 1:], (1, 1)).diff().cfloat() @ turns
         left = errors_left(responses[chosen], equalisers, ideal[chosen])
         verdict = functional.binary_cross_entropy_with_logits(values[..., 0], is_tape[chosen].float())
+        shares = torch.where(is_tape[chosen], 1.0, DIGITAL_SHARE)
         optimiser.zero_grad()
-        ((left / ERROR_FLOOR).sqrt().mean() + verdict).backward()
+        ((shares * (left / ERROR_FLOOR).sqrt()).mean() + verdict).backward()
         optimiser.step()
         schedule.step()
     weights = {"mean": mean, "spread": spread}
