@@ -16,7 +16,7 @@ import torch
 
 from training.restore.descent import descend, teach
 from training.restore.examples import write_examples
-from training.restore.network import LARGE, SMALL, Network, Size
+from training.restore.network import LARGE, MEDIUM, SMALL, Network, Size
 from training.restore.shots import Library
 from vidinterp._methods.restore.weights import read_weights
 
@@ -29,6 +29,7 @@ class Recipe(NamedTuple):
     size: Size
     steps: int
     start: str | None = None  # the shipped weights that it begins with
+    chroma_share: float = 0.45  # of the loss, beside luma's 1
 
 
 EXAMPLES = "fields", "frames", "tape-fields", "tape-frames"
@@ -37,8 +38,9 @@ RECIPES = {
     "frames": Recipe("frames", LARGE, 36_000),
     "tape-fields": Recipe("tape-fields", LARGE, 30_000, start="restore-fields"),
     "tape-frames": Recipe("tape-frames", LARGE, 9_000, start="restore-tape-fields"),
-    "fast-fields": Recipe("fields", SMALL, 16_000),
-    "fast-frames": Recipe("frames", SMALL, 9_000, start="restore-fast-fields"),
+    "fast-fields": Recipe("fields", SMALL, 21_000, chroma_share=0.9),
+    # Discs have half as many whole frames as fields, and their fine detail needs the width.
+    "fast-frames": Recipe("frames", MEDIUM, 14_000, chroma_share=0.9),
     "fast-tape-fields": Recipe("tape-fields", SMALL, 11_000, start="restore-fast-fields"),
     "fast-tape-frames": Recipe("tape-frames", SMALL, 6_000, start="restore-fast-tape-fields"),
 }
@@ -65,13 +67,14 @@ def main() -> None:
         network = Network(recipe.size, guided="tape" in name)
         if recipe.start:
             network.start_from(read_weights(recipe.start))
-        if recipe.size == SMALL:
+        if recipe.size != LARGE:
             teacher = Network(LARGE, guided="tape" in name)
             teacher.start_from(read_weights(f"restore-{recipe.examples}"))
             for examples in files:
                 teach(teacher, examples)
         checkpoint, out = args.work / f"{name}.checkpoint", args.out / f"restore-{name}.npz"
-        descend(network, files, held_back, args.steps or recipe.steps, checkpoint, out, fields="fields" in name)
+        steps, fields = args.steps or recipe.steps, "fields" in name
+        descend(network, files, held_back, steps, checkpoint, out, fields=fields, chroma_share=recipe.chroma_share)
 
 
 def _examples(name: str, folders: list[Path], count: int, work: Path) -> list[np.ndarray]:

@@ -21,7 +21,7 @@ CHECK_EVERY, AVERAGE_OVER = 1000, 300  # steps
 STEPS_PER_BASIS = 50
 TRAIT_JITTER = 0.06  # keeps the judge from telling the shots apart by their traits
 ERROR_FLOORS = 1.0, 0.5  # squared levels of luma and chroma; keep flat patches from ruling the loss
-CHROMA_SHARE, NOISE_SHARE, FLICKER_SHARE = 0.45, 0.03, 0.6
+NOISE_SHARE, FLICKER_SHARE = 0.03, 0.6
 TEACHER_SHARE = 0.8
 INPUTS = "own", "guides", "theirs", "present", "traits"
 
@@ -56,13 +56,13 @@ def squared_errors(result: Tensor, answer: Tensor) -> list[Tensor]:
     return [part.mean(1) for part in errors.split([16, 8, 4], 1)]
 
 
-def loss(network: Network, fields: bool, *example: Tensor) -> Tensor:
+def loss(network: Network, fields: bool, chroma_share: float, *example: Tensor) -> Tensor:
     result, answer = network(*example[:-1]), example[-1]
     luma, chroma, noise = squared_errors(result, answer)
     # Between squared error and its logarithm, which is what a mean of PSNRs rewards.
     roots = [(each + floor).pow(0.25) for each, floor in zip((luma, chroma, noise), (*ERROR_FLOORS, 1), strict=True)]
     steady = (flicker(result - answer, fields) + ERROR_FLOORS[0]).pow(0.25).mean()
-    return (roots[0] + CHROMA_SHARE * roots[1] + NOISE_SHARE * roots[2]).mean() + FLICKER_SHARE * steady
+    return (roots[0] + chroma_share * roots[1] + NOISE_SHARE * roots[2]).mean() + FLICKER_SHARE * steady
 
 
 @torch.no_grad()
@@ -98,6 +98,7 @@ def descend(
     out: Path,
     *,
     fields: bool,
+    chroma_share: float,
 ) -> None:
     """`network` is the start, unless there is a checkpoint. The best weights so far are kept in `out`."""
     state = (
@@ -112,13 +113,13 @@ def descend(
     )
     compiled, began = torch.compile(loss, dynamic=False), time.monotonic()
     for step in range(optimiser.steps + 1, steps + 1):
-        compiled(network, fields, *batch(files, rng, fields=fields)).backward()
+        compiled(network, fields, chroma_share, *batch(files, rng, fields=fields)).backward()
         optimiser.step(PEAK_RATE * min(step / WARM_UP, 1, (1.002 - step / steps) / (1 - STEADY_SHARE)))
         with torch.no_grad():
             torch._foreach_lerp_([*average.parameters()], [*network.parameters()], 1 / min(step, AVERAGE_OVER))
         if step % CHECK_EVERY == 0 or step == steps:
             luma, chroma, steady = validate(average, held_back, fields=fields)
-            if (score := luma + CHROMA_SHARE * chroma + FLICKER_SHARE * steady) > best:
+            if (score := luma + chroma_share * chroma + FLICKER_SHARE * steady) > best:
                 best = score
                 average.export(out)
             torch.save((network, average, optimiser, rng, best), checkpoint.with_suffix(".part"))

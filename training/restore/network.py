@@ -30,7 +30,7 @@ class Size(NamedTuple):
     reach: int  # frames on either side
 
 
-LARGE, SMALL = Size(32, 5, 12, REACH), Size(16, 4, 8, 2)
+LARGE, MEDIUM, SMALL = Size(32, 5, 12, REACH), Size(24, 4, 8, 2), Size(16, 4, 8, 2)
 
 
 class Network(nn.Module):
