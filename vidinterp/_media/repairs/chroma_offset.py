@@ -43,7 +43,7 @@ def chroma_offset(samples: Sequence[Sample], sound: tuple[float, float] = (0, 0)
 def _slopes(planes: Array, deviations: tuple[float, float]) -> Array:
     """Down and across, on a new first axis."""
     smooth = blurred(blurred(planes, deviations[0], axis=-2), deviations[1], axis=-1)
-    return np.stack(np.gradient(smooth, axis=(-2, -1)))
+    return np.stack([np.gradient(smooth, axis=axis) for axis in (-2, -1)])
 
 
 def _likeness(luma: Array, chroma: Array) -> Array:
@@ -61,11 +61,11 @@ def _likeness(luma: Array, chroma: Array) -> Array:
     luma_energy = np.vecdot(own, own) + LUMA_FLOOR * size
     scores = np.empty((len(DOWN), len(ACROSS)))
     for row, column in np.ndindex(scores.shape):
-        moved = tiles(chroma, DOWN[row], ACROSS[column])
+        moved = tiles(chroma, int(DOWN[row]), int(ACROSS[column]))
         shared = np.square(np.vecdot(moved, own[:, None])).sum(axis=1)
         chroma_energy = np.vecdot(moved, moved).sum(axis=1) + CHROMA_FLOOR * size
         scores[row, column] = -np.log1p(-shared / (luma_energy * chroma_energy)).sum(dtype=float)
-    return scores / luma.shape[1]
+    return np.asarray(scores / luma.shape[1])
 
 
 def _finer(shifts: Array) -> tuple[Array, Array]:

@@ -59,7 +59,8 @@ def _quiet_and_busy(power: Array) -> tuple[Array, Array]:
 
 
 def _bands(spectrum: Array, firsts: tuple[int, ...], axis: int) -> Array:
-    return np.log(np.stack([band.mean(axis=axis) for band in np.split(spectrum, firsts[1:], axis=axis)], axis=axis))
+    means = [band.mean(axis=axis) for band in np.split(spectrum, firsts[1:], axis=axis)]
+    return np.asarray(np.log(np.stack(means, axis=axis)))
 
 
 def _edge_profile(planes: Sequence[Plane], reach: int) -> Array:
