@@ -96,6 +96,14 @@ def test_several_garbled_frames_in_a_row_add_no_sound_track(convert, filmed, tmp
     assert played.numbers[6:] == list(range(6, COUNT)) and played.size == (96, 72)
 
 
+@pytest.mark.parametrize("silent", [1, 10])
+def test_a_tape_that_begins_without_sound_is_not_damaged(convert, filmed, tmp_path, silent):
+    frames = np.frombuffer(bytearray(b"".join(filmed())), np.uint8).reshape(COUNT, -1, 150, 80)
+    frames[:silent, :, 6::16, 3:] = 0xFF
+    played = clips.play(convert(tape(tmp_path, frames.tobytes()), strict=True, **SMALL).output)
+    assert played.beeps() == pytest.approx([max(BEEP, silent / 25)], abs=0.005)
+
+
 def test_a_capture_that_begins_and_ends_inside_a_frame(convert, filmed, tmp_path):
     report = convert(tape(tmp_path, b"".join(filmed())[50_001:-50_000]), **SMALL)
     assert clips.play(report.output).numbers == list(range(1, COUNT - 1))

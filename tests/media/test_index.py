@@ -60,10 +60,13 @@ def packets_of(given, reading):
 
 
 def wrong_seeks(path):
-    """The times of the key frames from which the packets are not those of one pass."""
+    """The times of the key frames from which the packets are not those of one pass.
+
+    Durations do not count: FFmpeg gives none to the packets that it reads while it is still finding the rate.
+    """
 
     def listed(timeline):
-        return [(*timed[:4], shift, timed.packet.size) for timed, shift in timeline]
+        return [(*timed[:3], shift, timed.packet.size) for timed, shift in timeline]
 
     source, _ = open_with_inventory(Input.of(path))
     with source:

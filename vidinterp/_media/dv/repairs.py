@@ -13,7 +13,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from vidinterp._errors import VidinterpError
-from vidinterp._media.dv.frames import NTSC, PAL, Frame, Standard, frames_in
+from vidinterp._media.dv.frames import NTSC, PAL, Frame, SoundFlags, Standard, frames_in
 from vidinterp._media.opening.extents import Extent, ExtentReader, part_of
 from vidinterp._media.opening.input import DvRepairs, FrameRepair, Input
 from vidinterp._progress import phase
@@ -117,7 +117,7 @@ def _extents(given: Input, slots: list[_Slot], standard: Standard) -> tuple[Exte
 
 def _repairs(slots: list[_Slot], positions: list[int]) -> Iterator[FrameRepair]:
     frames = [slot.frame for slot in slots]
-    muted = _strays([frame.sound for frame in frames])
+    muted = _stray_sound([frame.sound for frame in frames])
     muted |= {number for number, slot in enumerate(slots) if slot.is_held}
     misflagged = {number for number, frame in enumerate(frames) if not frame.is_flagged_rightly}
     if 2 * len(misflagged) > len(frames):  # then it is the camera's habit, and FFmpeg allows for those
@@ -127,6 +127,17 @@ def _repairs(slots: list[_Slot], positions: list[int]) -> Iterator[FrameRepair]:
     for number in sorted(faulty) if models else ():
         model = models[max(0, bisect_left(models, number) - 1)]
         yield FrameRepair(positions[number], positions[model], number in muted)
+
+
+def _stray_sound(flags: list[SoundFlags | None]) -> set[int]:
+    """A tape may begin or end without sound, however short that stretch or the rest is."""
+    heard = [number for number, flag in enumerate(flags) if flag is not None]
+    if len(heard) < 2:
+        return _strays(flags)
+    first, last = heard[0], heard[-1]
+    if len(heard) <= ENCLOSED and first > 0 and last < len(flags) - 1:  # garbled frames on a silent tape
+        return _strays(flags)
+    return {first + number for number in _strays(flags[first : last + 1])}
 
 
 def _strays(flags: Sequence[Hashable]) -> set[int]:
