@@ -37,7 +37,7 @@ FEW, MANY = 4, 24  # frames; the difference leaves out the peer's start-up
 
 def upscale(checkout: Path, method: str, *words: object, settings: tuple[str, ...] = ()) -> list[str]:
     python = "env", f"PYTHONPATH={checkout}", *settings, sys.executable, "-P", "-m", "vidinterp"
-    return [*python, "upscale", *map(str, words), "-m", method, "--workers", "2", "--deinterlace", "field", "-q"]
+    return [*python, "upscale", *map(str, words), "-m", method, "--workers", "2", "-q"]
 
 
 def fields_in(clip: Path, seconds: float = math.inf) -> int:
@@ -46,7 +46,7 @@ def fields_in(clip: Path, seconds: float = math.inf) -> int:
         return 2 * math.ceil(min(frames, seconds * float(container.streams.video[0].guessed_rate or 25)))
 
 
-def shares(clip: Path, release: Path) -> None:
+def shares(clip: Path, release: Path, deinterlace: str) -> None:
     sides: dict[str, tuple[Path, str, tuple[str, ...]]] = {f"`restore` at {RELEASE}": (release, "restore", ())}
     sides |= {f"`{method}`": (HERE, method, ()) for method in AT_MOST}
     sides |= {f"`{method}`, as tape": (HERE, method, AS_TAPE) for method in AT_MOST}
@@ -54,7 +54,7 @@ def shares(clip: Path, release: Path) -> None:
     for name, settings in [("This CPU's vectors", ()), ("AVX2 alone", AVX2)][: 1 + (VECTOR_BYTES == 64)]:
         brief, full = (
             [
-                upscale(where, method, clip, "-", *words, *params, settings=settings)
+                upscale(where, method, clip, "-", "--deinterlace", deinterlace, *words, *params, settings=settings)
                 for where, method, params in sides.values()
             ]
             for words in (("--duration", BRIEF), ())
@@ -86,7 +86,9 @@ def peer_seconds(clip: Path, command: str) -> float:
 def whole(clip: Path, folder: Path, peers: list[str]) -> None:
     for method in AT_MOST:
         subprocess.run(upscale(HERE, method, clip, "-", "--duration", BRIEF), stdout=subprocess.DEVNULL, check=True)
-    seconds = in_turns([upscale(HERE, method, clip, folder / f"{method}.mp4") for method in AT_MOST])
+    seconds = in_turns(
+        [upscale(HERE, method, clip, folder / f"{method}.mp4", "--deinterlace", "field") for method in AT_MOST]
+    )
     rows = [[f"`{method}`", fields_in(clip) / each] for method, each in zip(AT_MOST, seconds, strict=True)]
     # The peer is credited with two perfect cores, and neither decodes, scales nor encodes.
     rows += [[shlex.split(peer)[-1], 2 / peer_seconds(clip, peer)] for peer in peers]
@@ -119,12 +121,13 @@ def main() -> None:
     parser.add_argument("clip", type=Path)
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--release", type=Path)
+    parser.add_argument("--deinterlace", default="field", help="for shares; its ms are still for each stored field")
     parser.add_argument("--peer", action="append", default=[])
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         parts = {
-            "shares": lambda: shares(args.clip, args.release or checked_out(folder)),
+            "shares": lambda: shares(args.clip, args.release or checked_out(folder), args.deinterlace),
             "whole": lambda: whole(args.clip, folder, args.peer),
             "first": lambda: first(args.clip, folder),
         }

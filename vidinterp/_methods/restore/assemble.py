@@ -49,12 +49,20 @@ class Assembler:
         # Nothing that is removed has a mean, so any mean of the answers would be a change of brightness or a cast.
         *means, noise = (sums[:-1] / (2 * np.diff(PARTS)) / max(sums[-1] / TRUST_STEPS, 1)).astype(np.float32)
         for index, target in enumerate(out):
-            source = own.sources[index], own.leads[index], np.float32(FINE * 2.0 ** (8 - own.depths[index]))
-            corrections = answers[PARTS[index] : PARTS[index + 1]], means[index]
-            kept: tuple[Array, np.float32, np.float32]
-            kept = answers[NOISE:].view(np.int16), noise, np.float32(0 if index else grain)
-            rows = self._rows[:, : target.shape[1] // 2]
-            _double(*source, *corrections, *kept, self._trust, depth, rows, own.seen(target))
+            _double(
+                own.sources[index],
+                own.leads[index],
+                np.float32(FINE * 2.0 ** (8 - own.depths[index])),
+                answers[PARTS[index] : PARTS[index + 1]],
+                means[index],
+                answers[NOISE:].view(np.int16),
+                noise,
+                np.float32(0 if index else grain),
+                self._trust,
+                depth,
+                self._rows[:, : target.shape[1] // 2],
+                own.seen(target),
+            )
 
 
 @kernel
