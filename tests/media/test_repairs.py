@@ -15,10 +15,10 @@ from vidinterp._planning.repair_plan import measure_faults, repair_decisions
 HALO = 0, 0, 0, 0, 3, 9, 14, 6, -3, -5, -2, 0, 0  # dark to the left of a rising edge
 
 
-def faults_of(frames, steps=(1, 2), orientation=Orientation(), codec=""):  # noqa: B008
+def faults_of(frames, steps=(1, 2), orientation=Orientation(), names=""):  # noqa: B008
     chroma = Sampling.of(ROWS, steps[0], centred=False), Sampling.of(COLUMNS, steps[1], centred=False)
     planes = [[luma, *(each[:: steps[0], :: steps[1]] for each in rest)] for luma, *rest in in_bytes(frames)]
-    return measure_faults(planes, Layout(COLUMNS, ROWS, 8, chroma), orientation, codec)
+    return measure_faults(planes, Layout(COLUMNS, ROWS, 8, chroma), orientation, *names.split())
 
 
 def mean_square(errors):
@@ -49,9 +49,11 @@ def test_digital_video_gets_no_repair(grain):
     assert not any(method.settings[name] for name in ("tape", "dropouts", "jitter"))
 
 
-@pytest.mark.parametrize(("codec", "tape"), [("flv", 1), ("msmpeg4v3", 1), ("h263", 1), ("h264", 0), ("mpeg2video", 0)])
-def test_old_web_video_gets_the_networks_for_tape_and_no_repair(codec, tape):
-    faults = faults_of(tapes.pictures(3, 20), codec=codec)
+@pytest.mark.parametrize(
+    ("names", "tape"), [("h264 flv", 1), ("msmpeg4v3 avi", 1), ("h263 mov", 1), ("h264 mov", 0), ("mpeg2video mpeg", 0)]
+)
+def test_old_web_video_gets_the_networks_for_tape_and_no_repair(names, tape):
+    faults = faults_of(tapes.pictures(3, 20), names=names)
     method = faults.mended_by(choose("restore"))
     assert method.mending == ((0, 0), ())
     assert [method.settings[name] for name in ("tape", "dropouts", "jitter")] == [tape, 0, 0]

@@ -98,7 +98,8 @@ def make_plan(examined: Examined, output: Path | None, options: Options, *, any_
     fields, field_decision = plan_fields(found, options.deinterlace)
     faults = Faults()
     if any_method or options.method.mends_tape:
-        faults = measure_faults(found.samples, found.layout, found.orientation, source.video.codec_context.name)
+        names = source.video.codec_context.name, source.container.format.name
+        faults = measure_faults(found.samples, found.layout, found.orientation, *names)
     mending_decisions = repair_decisions(faults, options.method)
     options = replace(options, method=faults.mended_by(options.method))
     reading = Reading(

@@ -27,6 +27,7 @@ TELLING_OFFSET = 2.5  # lines; colour that lies so low speaks for a tape too
 GAIN_FREQUENCIES = np.linspace(0.02, 0.25, 24)  # cycles a pixel
 # Small pictures in these codecs are blocky, and the networks for tape clean them better than those for discs.
 OLD_CODECS = ("cinepak", "flv", "h261", "h263", "indeo", "mpeg1", "mpeg4", "msmpeg4", "rv", "svq", "vp6", "wmv")
+OLD_DEMUXERS = "flv", "asf", "rm"  # with any codec
 LARGEST_BLOCKY_SIDE = 360  # the shorter one
 
 
@@ -53,12 +54,15 @@ class Faults:
         return replace(method, arguments=arguments)
 
 
-def measure_faults(frames: list[list[Plane]], layout: Layout, orientation: Orientation, codec: str = "") -> Faults:
+def measure_faults(
+    frames: list[list[Plane]], layout: Layout, orientation: Orientation, codec: str = "", demuxer: str = ""
+) -> Faults:
     """`frames` are 8-bit planes in `layout`, from across the recording."""
     if layout.height > LARGEST_HEIGHT:
         return Faults(why="no tape has so many lines")
     telling = [planes for planes in frames if min(planes[0].shape) >= SMALLEST_SIDE and _shows_a_picture(planes[0])]
-    is_blocky = codec.startswith(OLD_CODECS) and min(layout.height, layout.width) <= LARGEST_BLOCKY_SIDE
+    is_old = codec.startswith(OLD_CODECS) or demuxer in OLD_DEMUXERS
+    is_blocky = is_old and min(layout.height, layout.width) <= LARGEST_BLOCKY_SIDE
     if not telling:
         return Faults(is_blocky=is_blocky)
     samples = [Sample.of(planes) for planes in telling[:: -(-len(telling) // MOST_SAMPLES)]]
