@@ -75,7 +75,7 @@ STANDARD_TEXTS = {
 
 def gather(folder: Path, runtime: list[conda.Package], site: Path, python: Path, scratch: Path) -> None:
     """`runtime` is what makes the bundle's Python, `site` has its wheels, and `python` is one that runs here."""
-    packages, others = _libraries_without_licences(site)
+    packages, others = libraries_without_licences(site)
     libraries = conda.create(scratch / "libraries", packages - ONLY_FOR_WINDOWS, alone=True)
     if wanted := packages & ONLY_FOR_WINDOWS:
         libraries += conda.create(scratch / "windows libraries", wanted, "win-64", alone=True)
@@ -97,7 +97,7 @@ def gather(folder: Path, runtime: list[conda.Package], site: Path, python: Path,
     (folder / "README.txt").write_text(NOTICE.read_text() + "\n" + "\n".join(lines) + "\n", encoding="utf-8")
 
 
-def _libraries_without_licences(site: Path) -> tuple[set[str], set[str]]:
+def libraries_without_licences(site: Path) -> tuple[set[str], set[str]]:
     """Those that conda-forge has, and the others."""
     packages, others = set(INSIDE_FFMPEG), {"DejaVuSans" for _ in site.glob("cv2/qt/fonts/DejaVu*")}
     for library in (site / "av.libs").iterdir():
