@@ -12,7 +12,7 @@ import time
 from vidinterp._errors import reason
 from vidinterp._kernels.jit import on_compiling
 from vidinterp._methods.method import Field, WindowFrame
-from vidinterp._picture.frame import FrameScaler
+from vidinterp._picture.frame import FrameScaler, share_compiling
 from vidinterp._workers.arena import Arena, Block
 from vidinterp._workers.child import ChannelClosed, join_parent
 from vidinterp._workers.pool import CALL, COMPILING, CONFIGS_KEPT
@@ -25,6 +25,7 @@ class _Upscaler:
 
     def __init__(self, arena: Arena, config: bytes) -> None:
         layout, scaling = pickle.loads(config)
+        share_compiling(layout, scaling)
         self._scale = FrameScaler(layout, scaling)
         self._source = functools.cache(lambda block: layout.canvases(arena[block]))
         self._out = functools.cache(lambda block: scaling.output.packed(arena[block]))
