@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import contextlib
-import ctypes
 import errno
 import itertools
 import os
 import platform
 import secrets
-import sys
 import time
 import zlib
 from collections.abc import Iterator, Sequence
@@ -20,7 +18,6 @@ import av
 from vidinterp._errors import VidinterpError, reason
 
 FINISHED = ".finished"  # marks a temporary that is whole, and could not be given its name
-SYNCHRONIZE, NO_SUCH_PROCESS = 0x100000, 87  # Windows' numbers
 
 
 def check_destination(output: Path, inputs: Sequence[Path], *, overwrite: bool) -> None:
@@ -132,15 +129,6 @@ def _remove_orphans(folder: Path) -> None:
 
 
 def _is_running(process: int) -> bool:
-    if sys.platform == "win32":  # where os.kill would end it
-        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
-        if not (handle := kernel.OpenProcess(SYNCHRONIZE, False, process)):
-            return ctypes.get_last_error() != NO_SUCH_PROCESS
-        is_running = kernel.WaitForSingleObject(handle, 0) != 0
-        kernel.CloseHandle(handle)
-        return bool(is_running)
-    try:
-        os.kill(process, 0)
-    except ProcessLookupError:
-        return False
-    return True
+    import psutil  # late, as there is seldom a leftover to ask about
+
+    return bool(psutil.pid_exists(process))
