@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import re
 import subprocess
 import sys
 import time
@@ -14,6 +15,8 @@ from vidinterp._cli import main
 
 COMMAND = [sys.executable, "-m", "vidinterp"]
 LIMIT = 120  # generous: a first run compiles
+# What a run logs every 15 s, as one that compiles on a slow machine may.
+PROGRESS = re.compile(r"\S+\.\w+: (\w+ing(, \d+%)?|\d+ frames, \d+ fps, [\d.]+x)(, [\d:]+ left)?")
 SMALL = ("--scale", "2", "--codec", "ffv1")
 
 
@@ -55,6 +58,7 @@ def report_of(*words, run=run, **keywords):
 
 def assert_one_line(done, code, *phrases):
     lines = [line for line in done.stderr.splitlines() if not line.startswith(("compiling", "warning:"))]
+    lines = [line for line in lines if not PROGRESS.fullmatch(line)]
     assert (done.returncode, len(lines)) == (code, 1), done.stderr
     assert "unexpected" not in lines[0]
     for phrase in phrases:
