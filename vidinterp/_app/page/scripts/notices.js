@@ -1,18 +1,13 @@
-// Short messages at the foot of the page. One is shown at a time.
+// Short messages at the foot of the page. One is shown at a time, until it is dismissed or the person moves on.
 
 import { fill, h } from "./dom.js";
 import { button, iconButton } from "./parts/controls.js";
 
-const SHOWN = 8000; // milliseconds; a problem stays until it is dismissed
-let timer;
-
 export function dismiss() {
-  clearTimeout(timer);
   fill(document.getElementById("notices"));
 }
 
 export function notify(text, { isProblem = false, undo } = {}) {
-  dismiss();
   const undoAndDismiss = () => {
     dismiss();
     undo();
@@ -27,5 +22,4 @@ export function notify(text, { isProblem = false, undo } = {}) {
       iconButton("close", "Dismiss", dismiss),
     ),
   );
-  if (!isProblem) timer = setTimeout(dismiss, SHOWN);
 }
