@@ -22,7 +22,9 @@ import vidinterp
 from benchmarks.clip import vidinterp as command
 from benchmarks.tables import table
 from tests.support import boxes, clips, tapes
+from vidinterp._batch.crew import crew_for
 from vidinterp._library import costs
+from vidinterp._library.jobs import job_with
 from vidinterp._library.treatment import options_for
 from vidinterp._measure.cpu_trial import trial_seconds
 from vidinterp._measure.whole_runs import timed
@@ -109,9 +111,11 @@ def readings(folder: Path, counts: tuple[int, ...] = (10, 40)) -> None:
         before = psutil.Process().io_counters().read_chars
         recordings = vidinterp.find_recordings(tape).recordings
         searched = psutil.Process().io_counters().read_chars
-        for recording in recordings:
-            recording.job(out, method="bicubic", scale=1, preset="ultrafast", crf=40, workers=1).run()
-        read = psutil.Process().io_counters().read_chars - searched
+        options = [options_for(each, method="bicubic", scale=1, preset="ultrafast", crf=40) for each in recordings]
+        with crew_for(options[0], print) as crew:
+            for recording, own in zip(recordings, options, strict=True):
+                job_with(recording, out / f"{recording.name}.mp4", own, crew).run()
+            read = psutil.Process().io_counters().read_chars - searched  # before the workers' own reading is added
         rows.append([len(recordings), (searched - before) / tape.stat().st_size, read / tape.stat().st_size])
     table("How often a tape is read", ["Recordings", "By the search", "By all its jobs"], rows, 1)
 
