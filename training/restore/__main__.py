@@ -36,7 +36,7 @@ EXAMPLES = "fields", "frames", "tape-fields", "tape-frames"
 RECIPES = {
     "fields": Recipe("fields", LARGE, 36_000),
     "frames": Recipe("frames", LARGE, 36_000),
-    "tape-fields": Recipe("tape-fields", LARGE, 30_000, start="restore-fields"),
+    "tape-fields": Recipe("tape-fields", LARGE, 37_000, start="restore-fields"),
     "tape-frames": Recipe("tape-frames", LARGE, 9_000, start="restore-tape-fields"),
     "fast-fields": Recipe("fields", SMALL, 21_000, chroma_share=0.9),
     # Discs have half as many whole frames as fields, and their fine detail needs the width.

@@ -16,7 +16,7 @@ from training.tape.recordings import write_examples
 from vidinterp._media.repairs.diagnosis import WEIGHTS
 from vidinterp._methods.shipped import shipped_path
 
-FILES, SEED = 22, 5
+FILES, SEED = 44, 5
 
 
 def main() -> None:

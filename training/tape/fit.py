@@ -13,7 +13,7 @@ from training.tape.responses import FREQUENCIES
 from training.tape.spoil import ideal_equaliser
 from vidinterp._media.repairs.diagnosis import FORMAT_VERSION, LAYERS, LEAST_ODDS, REACH, TAPS, diagnose, standardised
 
-MEMBERS, HIDDEN, STEPS, BATCH = 6, 96, 5000, 128
+MEMBERS, HIDDEN, STEPS, BATCH = 6, 96, 7000, 128
 PEAK_RATE, DECAY, TRAIT_NOISE = 4e-3, 0.15, 0.08
 DETAIL = 1 / (FREQUENCIES**2 + 0.03**2)  # a picture's power
 DETAIL /= DETAIL.sum()
