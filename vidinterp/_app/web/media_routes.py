@@ -141,5 +141,6 @@ async def clip(app: App, asked: Asked) -> Response:
 
 @routes.get("recordings/{key}/decisions")
 async def decisions(app: App, asked: Asked) -> list[dict[str, str]]:
-    found = await app.previewer.call(previews.decisions, app.shelf.order_for(asked.get("key", str)))
+    order = app.shelf.order_for(asked.get("key", str))
+    found = await asked.while_wanted(app.previewer.call(previews.decisions, order))
     return [{"topic": topic, "choice": choice, "why": why and plainly(why)} for topic, choice, why in found]

@@ -18,6 +18,7 @@ export function pictureScreen(argument) {
   let shown = ""; // all that the picture depends on, but the time
   let motion = null; // `{ stop, isPlaying }` while a moving preview is made or played
   let isWaiting = false;
+  const leaving = new AbortController();
 
   const zoom = h("input", {
     type: "range",
@@ -82,7 +83,7 @@ export function pictureScreen(argument) {
   const showStill = latestOnly(async () => {
     const [asked, askedFor] = [address("still"), shown];
     try {
-      const pair = await createImageBitmap(await (await request(asked)).blob());
+      const pair = await createImageBitmap(await (await request(asked, { signal: leaving.signal })).blob());
       if (!motion?.isPlaying) comparison.show(pair);
       standIn.remove();
       write(problem, "");
@@ -94,7 +95,9 @@ export function pictureScreen(argument) {
     if (!isWaiting && !problem.textContent) explain();
   });
 
-  const explain = latestOnly(async () => controls.explain(await get(address("decisions")).catch(() => [])));
+  const explain = latestOnly(async () =>
+    controls.explain(await get(address("decisions"), leaving.signal).catch(() => [])),
+  );
 
   function refresh() {
     motion?.stop();
@@ -172,5 +175,10 @@ export function pictureScreen(argument) {
     }
     renderBusy();
   }
-  return { node, render, leave: () => motion?.stop() };
+
+  function leave() {
+    motion?.stop();
+    leaving.abort();
+  }
+  return { node, render, leave };
 }
