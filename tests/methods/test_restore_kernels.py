@@ -1,11 +1,13 @@
 """Each stage of `restore` against its plain twin. Integer stages may be off by their roundings to a 64th of a level."""
 
+import functools
 from functools import partial
 
 import numpy as np
 import pytest
 
 from tests.support.pictures import DEPTHS, scene
+from tests.support.tapes import along_lines
 from tests.twins import restore as twin
 from vidinterp._kernels.canvas import as_canvas, new_canvas, new_canvases, sample_type
 from vidinterp._media.fields.undo import CONTEXT
@@ -32,10 +34,12 @@ close = partial(np.testing.assert_allclose, rtol=0, atol=2e-3)
 SHAPES = [(8, 8), (16, 152), (40, 56)]
 
 
-def frame_of(shape, shift=0.0, seed=0, flipped=False):
+def frame_of(shape, shift=0.0, seed=0, flipped=False, as_tape=False):
     rng, frame = np.random.default_rng(seed), Frame(shape)
     luma = scene(*shape, shift) + rng.normal(0, 2, shape)
     planes = [luma, *rng.uniform(100, 140, (2, shape[0] // 2, shape[1] // 2))]
+    if as_tape:  # the networks for tape answer far sharper pictures with far larger numbers than any tape gets
+        planes = [along_lines(each, (1, 4, 6, 4, 1)) for each in planes]
     frame.fill([as_canvas(np.rint(64 * each).astype(np.uint16)) for each in planes], (14, 14), 0, flipped=flipped)
     return frame
 
@@ -192,8 +196,9 @@ def test_tiles_match_their_twins():
     [("restore-fields", (-1, 1, 2, 3)), ("restore-frames", ()), ("restore-tape-fields", (-1, -2, 1))],
 )
 def test_gate_and_network_match_their_twins(shape, name, offsets):
-    own, weights = frame_of(shape), read_weights(name)
-    neighbours = {n: Neighbour(frame_of(shape, 0.3 * n, 9 + n).reference, n % 2 == 1) for n in offsets}
+    frame = functools.partial(frame_of, shape, as_tape="tape" in name)
+    own, weights = frame(), read_weights(name)
+    neighbours = {n: Neighbour(frame(0.3 * n, 9 + n).reference, n % 2 == 1) for n in offsets}
     (evidence := Evidence(own, weights.reach, guided="tape" in name)).gather(
         own, neighbours, is_field=bool(offsets), chroma_row=0 if offsets else None
     )
@@ -209,8 +214,7 @@ def test_gate_and_network_match_their_twins(shape, name, offsets):
     network, expected = Network(weights, inputs.shape[1:]), twin.answers(inputs, weights, tuning)
     found = network(gate(tuning), tuning).copy()
     error = answered(found) - expected
-    assert np.sqrt(np.mean(error**2)) < 0.1  # rounding to 8 bits adds 0.29
-    assert np.abs(error).max() < max(0.5, 0.01 * np.abs(expected).max())  # 16 bits round by a share of the peak
+    assert np.sqrt(np.mean(error**2)) < 0.1 and np.abs(error).max() < 0.5  # rounding to 8 bits adds 0.29
     assert np.array_equal(network(gate(tuning), tuning), found), "something is left over from a call"
 
 

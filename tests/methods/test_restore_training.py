@@ -1,5 +1,7 @@
 """The kernels compute what PyTorch trained, at any width, depth and reach."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -22,9 +24,11 @@ def torch():
 
 
 def assert_alike(torch, trained, weights):
-    own, guided = frame_of(SHAPE), weights.first.shape[1] > INPUTS
+    guided = weights.first.shape[1] > INPUTS
+    frame = functools.partial(frame_of, SHAPE, as_tape=guided)
+    own = frame()
     evidence = Evidence(own, weights.reach, guided=guided)
-    neighbours = {n: Neighbour(frame_of(SHAPE, 0.3 * n, 9 + n).reference, n % 2 == 1) for n in evidence.offsets[:-1]}
+    neighbours = {n: Neighbour(frame(0.3 * n, 9 + n).reference, n % 2 == 1) for n in evidence.offsets[:-1]}
     evidence.gather(own, neighbours, is_field=True, chroma_row=None)
     theirs = whole(map(evidence.theirs, range(0, SHAPE[0] // 2, features.BAND)))
     guides = evidence.guidance.planes if guided else np.zeros(0)

@@ -55,8 +55,8 @@ class FrameScaler:
 
 
 def share_compiling(source: Layout, scaling: Scaling) -> None:
-    """For a new worker. A windowed method has many kernels, which the workers of a first run divide among them."""
-    if scaling.method.is_windowed:
+    """For a new worker. The restorers have many kernels, which the workers of a first run divide among them."""
+    if scaling.method.is_windowed and scaling.method.weights:
         small, scaling = trial(scaling.method, source.depth)
         frame = WindowFrame(small.canvases(aligned_zeros((small.canvas_bytes,), "uint8")))
         window = dict.fromkeys(blank_window(small, scaling.method), frame)

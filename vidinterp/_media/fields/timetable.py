@@ -59,6 +59,9 @@ class Timetable:
         if self._previous_frame and _restarts_film(self._previous_frame, frame):
             self._film_due = None
         outputs, beginning = [], self._pictures_beginning_in(frame, following, slot)
+        if self._plan.mode == "field" and len(beginning) == 1:
+            # Two frames for each were asked for, so a repeat's one field is shown twice.
+            beginning.append((beginning[0][0], slot.start + slot.field_length))
         for number, (fields, time) in enumerate(beginning, 1):
             if slot.kind in FILM_KINDS:
                 span = self._film_span(fields, time, slot, ends_input=is_last and number == len(beginning))
@@ -72,7 +75,9 @@ class Timetable:
     def _slot_of(self, frame: MeasuredFrame, following: MeasuredFrame | None) -> _Slot:
         picture, cycle = frame.picture, frame.choice.step.cycle
         kind = TELECINE if cycle.kind == PADDED else cycle.kind
-        gives_one_field = self._plan.mode == "frame" or picture.is_repeat or _is_repeat(following)
+        gives_one_field = self._plan.mode == "frame" or (
+            self._plan.mode != "field" and (picture.is_repeat or _is_repeat(following))
+        )
         rate = 1 if kind == VIDEO and gives_one_field else cycle.rate
         # A frame that lasts long, as before a gap, still had its fields taken close together.
         field_length = min(picture.duration, self._period * 3 // 2) // 2

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from vidinterp._kernels.canvas import Array, Plane
 
-SMALLEST_SIDE = 96  # a smaller picture tells too little
+SMALLEST_SIDE = 140  # a smaller picture tells too little, and no tape is captured so
 BORDER_SHARE = 1 / 32  # of each side is left out, for a capture's black edges and its head switching
 
 
