@@ -140,6 +140,6 @@ def _other_losses(examined: Examined, container: Container, tracks: list[Track])
 
 def _lacks_palette(source: Source, track: Track) -> bool:
     stream = source.container.streams[track.stream]
-    if codec_name(stream) != "dvd_subtitle" or source.input.notes.palette:
+    if not stream.codec_context or codec_name(stream) != "dvd_subtitle" or source.input.notes.palette:
         return False
     return b"palette" not in (stream.codec_context.extradata or b"")

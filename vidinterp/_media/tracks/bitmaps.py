@@ -43,6 +43,7 @@ class BitmapReader:
         self.bitmaps: list[Bitmap] = []
         self.damaged = 0
         self._codec, self._time_base = codec_name(stream), fraction(stream.time_base)
+        assert stream.codec_context
         self._decoder, header = _subtitle_codec(stream.codec_context.name, "r"), stream.codec_context.extradata or b""
         self._canvas = DVB_DISPLAY if self._codec == "dvb_subtitle" else video_size
         if self._codec == "dvd_subtitle":
@@ -98,7 +99,8 @@ def _drawn(decoded: SubtitleSet, canvas: tuple[int, int]) -> Array:
     screen = np.zeros((height, width, 4), np.uint8)
     for part, palette in zip(parts, _palettes(decoded), strict=True):
         if part.planes:
-            indices = np.frombuffer(memoryview(part.planes[0]), np.uint8).reshape(part.height, part.width)  # type: ignore[arg-type]
+            data = memoryview(part.planes[0])  # type: ignore[arg-type, unused-ignore]
+            indices = np.frombuffer(data, np.uint8).reshape(part.height, part.width)
             screen[part.y : part.y + part.height, part.x : part.x + part.width] = palette[indices]
     return screen
 
