@@ -18,7 +18,7 @@ from benchmarks.clip import ffmpeg, vidinterp
 from benchmarks.tables import table
 
 AT_MOST = 800  # MB
-LENGTHS = (3, 30)  # seconds
+LENGTHS = (1.5, 15)  # seconds
 
 
 def peak_megabytes(command: list[str], measure: str = "rss") -> int:

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 FOLDER, CHECKER = (os.environ.get(f"VIDINTERP_{name}") for name in ("CASES", "CASE_CHECKER"))
-KINDS = ["fields", "discs", "tapes", "broadcast", "captures", "details"]
+KINDS = ["fields", "discs", "tapes", "broadcast", "captures", "details", "box"]
 
 
 @pytest.mark.skipif(not (FOLDER and CHECKER), reason="VIDINTERP_CASES and VIDINTERP_CASE_CHECKER are not set")
