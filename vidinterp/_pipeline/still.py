@@ -39,7 +39,7 @@ class StillPlan:
 def plan_still(path: Path, output: Path | None, options: Options) -> StillPlan:
     for name in VIDEO_ONLY:
         if getattr(options, name) and getattr(options, name) != DEFAULTS[name]:
-            raise OptionError(f"--{name} is for video; leave it out for a still picture")
+            raise OptionError(f"--{name.replace('_', '-')} is for video; leave it out for a still picture")
     with Source.open(Input() if path == STANDARD_STREAM else Input.of(path)) as source:
         still = read_still(source)
     output = output or path.with_name(default_name(path.stem, options, path.suffix))
