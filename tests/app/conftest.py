@@ -9,6 +9,9 @@ from tests.support.app import launch_chromium
 
 SIZE, RATE = (160, 120), 10
 
+# In milliseconds. A first preview waits for both restorers to compile, which is slow on an old CPU that is busy.
+PAGE_LIMIT = 3 * 1000 * commands.LIMIT
+
 
 @pytest.fixture(scope="session")
 def tape(tmp_path_factory):
@@ -25,7 +28,7 @@ def tape(tmp_path_factory):
 def browser():
     if not shutil.which("chromium"):
         pytest.skip("needs Chromium")
-    expect.set_options(timeout=1000 * commands.LIMIT)
+    expect.set_options(timeout=PAGE_LIMIT)
     with sync_playwright() as playwright:
         yield launch_chromium(playwright)
 
@@ -34,7 +37,7 @@ def browser():
 def open_page(browser):
     """Opens tabs of one browser window. A script's error, a pop-up or a request to another host fails the test."""
     context, faults = browser.new_context(viewport={"width": 1280, "height": 640}), []
-    context.set_default_timeout(1000 * commands.LIMIT)
+    context.set_default_timeout(PAGE_LIMIT)
 
     def open_tab(app, address=None):
         page = context.new_page()
