@@ -37,9 +37,6 @@ class Finished:
                 else:
                     self._unsigned[input_digest(Input.of(path)), WHOLE, path.suffix.lower()].append(path)
 
-    def output_of(self, recording: Recording) -> Path | None:
-        return self.outputs_of([recording])[0]
-
     def outputs_of(self, recordings: Sequence[Recording]) -> list[Path | None]:
         """A digest reads little of a source, and two tapes may share one. So a file counts for one recording only."""
         usual = [usual_path(each, self._out, archive=self._archive, codec=self._codec) for each in recordings]

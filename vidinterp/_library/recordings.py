@@ -17,7 +17,7 @@ SHORTEST = 0.1  # seconds; less than this beside a cut is what the cut has left 
 
 def recordings_of(contents: Contents, date: str = "") -> tuple[list[Recording], list[str]]:
     """With notes for the user. `date` is for those that state none themselves."""
-    spans = [span for start, end in _between_gaps(contents) for span in _occasions(contents, start, end)]
+    spans = [span for start, end in between_gaps(contents) for span in _occasions(contents, start, end)]
     own = [own_date(contents, start, end) for start, end in spans]
     is_doubted = contents.kind == ANALOGUE_TAPE and not any(take.date for take in contents.takes)
     notes: list[str] = []
@@ -74,7 +74,7 @@ def own_date(contents: Contents, start: float, end: float) -> str:
     return ""
 
 
-def _between_gaps(contents: Contents) -> list[tuple[float, float]]:
+def between_gaps(contents: Contents) -> list[tuple[float, float]]:
     edges = [0.0, *(edge for gap in contents.gaps for edge in (gap.start, gap.end)), contents.seconds]
     spans = zip(edges[::2], edges[1::2], strict=True)
     return [(start, end) for start, end in spans if end - start >= SHORTEST or not contents.gaps]

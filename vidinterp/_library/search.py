@@ -10,6 +10,7 @@ from vidinterp._errors import NotVideoError
 from vidinterp._job.events import OnProgress, watched
 from vidinterp._library import kept, split_captures
 from vidinterp._library.kinds import is_film, kind_by_headers, kind_of, may_have_gaps, shape_of
+from vidinterp._library.recordings import between_gaps
 from vidinterp._library.records import HD_VIDEO, Contents, Gap, Source, Take
 from vidinterp._media.containers import MP4
 from vidinterp._media.fields.timetable import FieldPlan
@@ -122,8 +123,7 @@ def _judged_without_gaps(contents: Contents, opened: opening.Source) -> Contents
     """The kind and the rate, by the longest recording."""
     if sum(gap.end - gap.start for gap in contents.gaps) < MOSTLY_GAPS * contents.seconds:
         return contents
-    edges = [0.0, *(edge for gap in contents.gaps for edge in (gap.start, gap.end)), contents.seconds]
-    start, end = max(zip(edges[::2], edges[1::2], strict=True), key=lambda span: span[1] - span[0])
+    start, end = max(between_gaps(contents), key=lambda span: span[1] - span[0], default=(0.0, 0.0))
     if end - start < 1:
         return contents
     found = survey(opened, round(start * SECOND), round((end - start) * SECOND))

@@ -7,12 +7,10 @@ import functools
 import itertools
 from collections.abc import Generator, Iterable
 
-import numpy as np
-
 from vidinterp._interruptible import Task
 from vidinterp._kernels.canvas import Plane
 from vidinterp._media.opening.source import Source
-from vidinterp._media.picture import Picture, layout_of, planes_of
+from vidinterp._media.picture import Picture, in_8_bits, layout_of, planes_of
 from vidinterp._media.repairs.stages import repaired, repairs_for
 from vidinterp._media.ticks import SECOND
 from vidinterp._methods.method import Method
@@ -71,7 +69,7 @@ class LiveMending:
             return
         self._sampled, layout = picture, layout_of(picture.frame, self._picture_plan.siting)
         planes = planes_of(picture.frame, layout)
-        self._samples.append([(plane >> layout.depth - 8).astype(np.uint8) for plane in planes])
+        self._samples.append([in_8_bits(plane, layout.depth).copy() for plane in planes])
         if len(self._samples) == MOST_SAMPLES:
             samples, self._samples = self._samples, []
             measure = functools.partial(measure_faults, samples, layout, self._picture_plan.orientation, self._codec)

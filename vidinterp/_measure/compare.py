@@ -15,7 +15,7 @@ from vidinterp._kernels.canvas import Array, Plane, as_canvas
 from vidinterp._measure import scores
 from vidinterp._measure.sampling import as_it_was, picture_at, span_of
 from vidinterp._measure.timing import alternate
-from vidinterp._media.picture import Picture, as_rgb
+from vidinterp._media.picture import Picture, as_rgb, in_8_bits
 from vidinterp._media.probing.blank import is_blank
 from vidinterp._media.probing.gaps.screens import Screen, screen_of
 from vidinterp._media.stills import Still, encode_still
@@ -127,7 +127,7 @@ def _telling_pictures(plan: Plan, first: int, last: int, count: int) -> list[Pic
 
 def _is_blank(plan: Plan, picture: Picture) -> bool:
     mapping = plan.picture.mapping(picture)
-    planes = [(plane >> mapping.source.depth - 8).astype(np.uint8) for plane in mapping.planes(picture)]
+    planes = [in_8_bits(plane, mapping.source.depth) for plane in mapping.planes(picture)]
     return is_blank(planes) or screen_of(planes)[0] != Screen.PICTURE
 
 

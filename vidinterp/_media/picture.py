@@ -125,8 +125,12 @@ def checksum_of(frame: av.VideoFrame) -> int:
 def luma_of(frame: av.VideoFrame) -> Plane:
     """In 8 bits."""
     depth = _depth_of(frame.format.name)
-    luma = _view(frame.planes[0], (frame.height, frame.width), depth)
-    return luma if depth == 8 else (luma >> depth - 8).astype(np.uint8)
+    return in_8_bits(_view(frame.planes[0], (frame.height, frame.width), depth), depth)
+
+
+def in_8_bits(plane: Plane, depth: int) -> Plane:
+    """The plane itself, if it has no more."""
+    return plane if depth == 8 else (plane >> depth - 8).astype(np.uint8)
 
 
 @cache

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from vidinterp._media.opening.formats import Inventory
 from vidinterp._media.opening.source import Source
 from vidinterp._media.probing.inventory import open_with_inventory
 from vidinterp._media.probing.survey import Survey, survey
@@ -30,9 +29,8 @@ def cut_of(options: Options) -> tuple[int, int | None]:
     return round((options.start or 0) * SECOND), max(1, round(options.duration * SECOND)) if options.duration else None
 
 
-def examine(located: Located, options: Options, inventory: Inventory | None = None) -> Examined:
-    """An `inventory` spares the first pass. The located input must then be the one which that pass gave."""
-    source, inventory = (Source.open(located.input), inventory) if inventory else open_with_inventory(located.input)
+def examine(located: Located, options: Options) -> Examined:
+    source, inventory = open_with_inventory(located.input)
     try:
         found = replace(survey_for(source, options), inventory=inventory)
         return Examined(located, source, found, _caption_channels(source, found, options))

@@ -39,9 +39,7 @@ class Signature(NamedTuple):
     cut: tuple[int, int | None] = (0, None)  # start and end, in milliseconds
 
 
-def signature(given: Input, options: Options | None = None) -> str:
-    if options is None:
-        return f"vidinterp 1 {input_digest(given)}"
+def signature(given: Input, options: Options) -> str:
     return _mark(input_digest(given), options)
 
 

@@ -11,7 +11,6 @@ from statistics import median
 from typing import Any
 
 import av
-import numpy as np
 from av.sidedata.sidedata import Type as SideData
 
 from vidinterp._errors import VidinterpError
@@ -19,7 +18,7 @@ from vidinterp._kernels.canvas import Plane
 from vidinterp._media.fields.judge import Verdict, verdict_on
 from vidinterp._media.opening.formats import Inventory
 from vidinterp._media.opening.source import Source
-from vidinterp._media.picture import Picture, Siting, layout_of, luma_of, planes_of
+from vidinterp._media.picture import Picture, Siting, in_8_bits, layout_of, luma_of, planes_of
 from vidinterp._media.probing.bursts import BURST, MOST_PACKETS, Span, bursts_across, bursts_within, pictures_of
 from vidinterp._media.probing.indexing import indexed
 from vidinterp._media.probing.matroska import crop_tags
@@ -127,9 +126,7 @@ class Survey:
         layouts = [layout_of(frame, self.siting) for frame in frames]
         if all(layout.shapes == self.layout.shapes for layout in layouts):
             for frame, layout in zip(frames, layouts, strict=True):
-                self.samples.append(
-                    [(plane >> layout.depth - 8).astype(np.uint8) for plane in planes_of(frame, layout)]
-                )
+                self.samples.append([in_8_bits(plane, layout.depth).copy() for plane in planes_of(frame, layout)])
 
     @property
     def lumas(self) -> list[Plane]:

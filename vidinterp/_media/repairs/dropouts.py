@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vidinterp._kernels.canvas import Array, Plane
-from vidinterp._media.repairs.samples import in_8_bits
+from vidinterp._media.picture import in_8_bits
 
 LEAST_CONTRAST = 16  # levels beyond the lines and the frames around it
 SHORTEST, LONGEST_BREAK = 4, 8  # pixels

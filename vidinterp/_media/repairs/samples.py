@@ -38,10 +38,6 @@ def _to_length(chroma: Array, length: int, axis: int) -> Array:
     return np.moveaxis(lines[:length], 0, axis)
 
 
-def in_8_bits(plane: Plane, depth: int) -> Plane:
-    return plane if depth == 8 else (plane >> depth - 8).astype(np.uint8)
-
-
 def blurred(planes: Array, deviation: float, axis: int) -> Array:
     reach = round(2.5 * deviation)
     taps = np.exp(-((np.arange(-reach, reach + 1) / deviation) ** 2) / 2)

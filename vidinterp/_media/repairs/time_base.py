@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from vidinterp._kernels.canvas import Array, Plane
-from vidinterp._media.repairs.samples import in_8_bits
+from vidinterp._media.picture import in_8_bits
 
 PIECE = 32  # pixels of a line that are weighed together
 LEAST_MISMATCH = 8.0  # squared levels

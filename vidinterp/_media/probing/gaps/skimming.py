@@ -7,10 +7,9 @@ from itertools import chain, pairwise, takewhile
 from typing import Any, NamedTuple
 
 import av
-import numpy as np
 
 from vidinterp._kernels.canvas import Array
-from vidinterp._media.picture import Picture, layout_of, planes_of
+from vidinterp._media.picture import Picture, in_8_bits, layout_of, planes_of
 from vidinterp._media.probing.gaps.screens import Screen, is_same_texture, screen_of, texture_of
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.decode import decode
@@ -124,9 +123,7 @@ class _Eye:
 
     def _screen_of(self, picture: Picture) -> tuple[Screen, float]:
         layout = layout_of(picture.frame, (True, True))
-        planes = planes_of(picture.frame, layout)
-        if layout.depth > 8:
-            planes = [(plane >> layout.depth - 8).astype(np.uint8) for plane in planes]
+        planes = [in_8_bits(plane, layout.depth) for plane in planes_of(picture.frame, layout)]
         screen, contrast = screen_of(planes)
         before, self._texture = self._texture, texture_of(planes[0]) if screen == Screen.SNOW else None
         is_new, self._time = picture.pts != self._time, picture.pts
