@@ -33,7 +33,9 @@ def test_faults_are_measured_once_the_blue_screen_has_gone_and_repairs_follow_th
     source, plan = prepare(tapes.write(tmp_path / "in.mkv", np.array([BLUE, *tape])), None, parse_options())
     with source:
         blue, *played = read_pictures(source, plan.reading, plan.reading.new_log())
-        mending = LiveMending(SimpleNamespace(video=source.video, rereadable=False), plan, METHODS["restore"])
+        mending = LiveMending(
+            SimpleNamespace(video=source.video, container=source.container, rereadable=False), plan, METHODS["restore"]
+        )
     endless = itertools.chain([blue] * 24, itertools.cycle(played))
     mended = mending.mended(replace(each, time=number * SECOND // 10) for number, each in enumerate(endless))
 

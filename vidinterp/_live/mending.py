@@ -25,7 +25,8 @@ class LiveMending:
     """One thread may change the method while another reads `mended`."""
 
     def __init__(self, source: Source, plan: Plan, method: Method) -> None:
-        self._picture_plan, self._codec = plan.picture, source.video.codec_context.name
+        self._picture_plan = plan.picture
+        self._names = source.video.codec_context.name, source.container.format.name
         self._intervals = [] if source.rereadable else list(INTERVALS)  # a file's plan has sampled all of it
         self._faults, self._method = plan.faults, method
         self._last: tuple[Method, Faults, Method] | None = None
@@ -72,7 +73,7 @@ class LiveMending:
         self._samples.append([in_8_bits(plane, layout.depth).copy() for plane in planes])
         if len(self._samples) == MOST_SAMPLES:
             samples, self._samples = self._samples, []
-            measure = functools.partial(measure_faults, samples, layout, self._picture_plan.orientation, self._codec)
+            measure = functools.partial(measure_faults, samples, layout, self._picture_plan.orientation, *self._names)
             self._measuring = tasks.enter_context(Task("faults", measure))
 
     def _accept(self, faults: Faults) -> None:
