@@ -117,6 +117,15 @@ def test_x264_searches_less_only_in_an_enlarged_picture_with_no_setting_given(co
     assert f" subme={search} ".encode() in written and f" crf={crf}.0 ".encode() in written
 
 
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [({}, ["subme=0", "rc_lookahead=8", "crf=18.5"]), ({"crf": 18}, ["subme=2", "rc_lookahead=10", "crf=18.0"])],
+)
+def test_x264_does_less_still_for_a_restored_picture(convert, clip, options, expected):
+    written = convert(clip, "out.mp4", method="restore-fast", duration=0.1, **options).output.read_bytes()
+    assert [each for each in expected if f" {each} ".encode() in written] == expected
+
+
 @pytest.mark.parametrize(("options", "coded"), [({}, 272), ({"crf": 20}, 264), ({"preset": "veryfast"}, 264)])
 def test_x265_has_no_small_blocks_in_an_enlarged_picture_with_no_setting_given(convert, clip, options, coded):
     with av.open(convert(clip, "out.mp4", codec="hevc", size="704x264", duration=0.1, **options).output) as written:

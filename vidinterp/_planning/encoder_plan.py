@@ -21,9 +21,14 @@ from vidinterp._planning.picture_plan import PicturePlan
 HARDWARE_CRF = 20
 ENLARGED = 2.25  # times the source's pixels
 # An enlarged picture is smooth, so most of an encoder's search finds nothing. Weighted prediction stays, for fades.
+X264_SMOOTH = "me=dia:partitions=i8x8:b-adapt=0:aq-strength=0.7"
 FOR_ENLARGED = {
-    codecs.H264.name: {"crf": "19", "x264-params": "subme=1:me=dia:partitions=i8x8:b-adapt=0:aq-strength=0.7"},
+    codecs.H264.name: {"crf": "19", "x264-params": f"subme=1:{X264_SMOOTH}"},
     codecs.HEVC.name: {"x265-params": codecs.HEVC.options["x265-params"] + ":min-cu-size=16:me=dia:ref=1"},
+}
+# With its noise gone too, whole-pixel motion and a shorter lookahead lose only what half a step of CRF gives back.
+FOR_RESTORED = FOR_ENLARGED | {
+    codecs.H264.name: {"crf": "18.5", "x264-params": f"subme=0:rc-lookahead=8:{X264_SMOOTH}"},
 }
 # H.273 primaries of untagged SD, by the number of lines.
 SD_PRIMARIES = {480: 6, 486: 6, 576: 5, 608: 5}
@@ -58,7 +63,8 @@ def plan_encoding(
     settings, layout, warnings = codecs.encoder_options(codec, options.crf, options.preset), picture.scaling.output, []
     enlargement = picture.scaling.picture.width * picture.scaling.picture.height / (picture.size[0] * picture.size[1])
     if options.crf is None and options.preset is None and enlargement >= ENLARGED:
-        settings |= FOR_ENLARGED.get(codec.name, {})
+        tuned = FOR_RESTORED if picture.scaling.method.mends_tape else FOR_ENLARGED
+        settings |= tuned.get(codec.name, {})
     shown = "".join(f", {key} {settings[key]}" for key in ("crf", "preset") if key in settings)
     if options.hardware and not is_hardware(codec.encoder):
         warnings.append(f"no hardware encoder for {codec.name} opens on this machine, so software is used")
