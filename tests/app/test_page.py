@@ -13,6 +13,7 @@ from tests.support.app import RunningApp
 from tests.support.systems import IS_WINDOWS
 
 MARKUP = "&lt;b&gt; 'x' 100%" if IS_WINDOWS else "<img src=x onerror=alert(1)> &amp; 100%"
+SMALL_LAPTOP = {"width": 1024, "height": 600}
 PIXELS = "canvas => canvas.toDataURL()"
 
 
@@ -171,7 +172,11 @@ def test_a_recording_is_previewed_restored_and_played(box, tmp_path, open_page):
             re.compile(r"1 s.*About [\d.]+ [kM]B.*Space free[\d.]+ [MGT]B")
         )
         expect(page.locator(".files li")).to_have_count(2)
+        page.set_viewport_size(SMALL_LAPTOP)
         press(page, "Start restoring")
+        expect(status := page.locator(".top-status span", has_text="left")).to_be_visible()
+        words, way_out = status.bounding_box(), page.get_by_role("button", name="Quit").bounding_box()
+        assert words["x"] + words["width"] <= way_out["x"]
 
         press(page, "Pause")
         expect(page.get_by_role("heading", name="Paused")).to_be_visible()
