@@ -65,21 +65,20 @@ class Download:
 
     @contextlib.contextmanager
     def read_only(self) -> Iterator[None]:
-        if self.is_windows:  # its server opens the files, so it must start again without root's rights
-            self._stop_wine()
+        self.stop_wine()  # its server opens the files, so it must start again without root's rights
         subprocess.run(["chmod", "-R", "a-w", self.folder], check=True)
         try:
             written = subprocess.run([*self._as_user, "touch", self.folder / "written"], capture_output=True)
             check(written.returncode, "the folder is read-only")
             yield
         finally:
-            if self.is_windows:
-                self._stop_wine()
+            self.stop_wine()
             subprocess.run(["chmod", "-R", "u+w", self.folder], check=True)
 
-    def _stop_wine(self) -> None:
-        for action in ("--kill", "--wait"):
-            subprocess.run(["wineserver", action], env=self.variables)
+    def stop_wine(self) -> None:
+        if self.is_windows:
+            for action in ("--kill", "--wait"):
+                subprocess.run(["wineserver", action], env=self.variables)
 
     def start(self, program: str, *words: object, **variables: str) -> subprocess.Popen[str]:
         command = ["wine", self.folder / f"{program}.exe"] if self.is_windows else [self.folder / program]
@@ -148,6 +147,33 @@ def try_the_app(download: Download) -> None:
             launcher.kill()
 
 
+@contextlib.contextmanager
+def virtual_display() -> Iterator[str]:
+    with subprocess.Popen(["Xvfb", "-displayfd", "1", "-noreset"], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield f":{server.stdout.readline().strip()}"
+        finally:
+            server.terminate()
+
+
+def try_a_damaged_copy(download: Download) -> None:
+    """As if it had been unpacked only in part. This spoils the folder."""
+    [package] = download.folder.glob("python/**/site-packages/vidinterp")
+    shutil.rmtree(package / "_app")
+    with virtual_display() as display, download.start("Start vidinterp", DISPLAY=display, PATH="/usr/bin") as launcher:
+
+        def xdotool(*words: str) -> str:
+            command = ["xdotool", "search", "--onlyvisible", "--name", "^vidinterp$", *words]
+            return subprocess.run(command, env=os.environ | {"DISPLAY": display}, capture_output=True, text=True).stdout
+
+        try:
+            wait_for(lambda: xdotool() or launcher.poll() is not None)
+            check(xdotool(), "a failure to start is shown in a window")
+            xdotool("windowkill")
+        finally:
+            launcher.kill()
+
+
 def check_contents(download: Download) -> None:
     folders = " ".join(path.name for path in (download.folder / "licences").iterdir())
     check(all(name in folders for name in ("vidinterp", "python 3", "x264", "x265", "GPL-3.0")), "it has licences")
@@ -168,6 +194,10 @@ def main() -> None:
             try_converting(download)
             try_the_app(download)
         unpacked = sum(path.lstat().st_size for path in download.folder.rglob("*"))
+        try:
+            try_a_damaged_copy(download)
+        finally:
+            download.stop_wine()
     print(f"{archive.name}: {archive.stat().st_size / 1e6:.0f} MB, and {unpacked / 1e6:.0f} MB unpacked")
 
 
