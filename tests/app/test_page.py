@@ -175,8 +175,8 @@ def test_a_recording_is_previewed_restored_and_played(box, tmp_path, open_page):
         page.set_viewport_size(SMALL_LAPTOP)
         press(page, "Start restoring")
         expect(status := page.locator(".top-status span", has_text="left")).to_be_visible()
-        words, way_out = status.bounding_box(), page.get_by_role("button", name="Quit").bounding_box()
-        assert words["x"] + words["width"] <= way_out["x"]
+        end_of_text = status.evaluate("span => span.getBoundingClientRect().x + span.scrollWidth")
+        assert end_of_text <= page.get_by_role("button", name="Quit").bounding_box()["x"]
 
         press(page, "Pause")
         expect(page.get_by_role("heading", name="Paused")).to_be_visible()
