@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import vidinterp
 from tests.media.test_index import MPEG, demuxed, joined, plan_for  # noqa: F401
 from tests.support import clips
 from tests.support.clips import NTSC, pulldown, woven
@@ -11,7 +12,7 @@ from vidinterp import VidinterpError
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import checksum_of
 from vidinterp._media.ticks import SECOND
-from vidinterp._segments import checkpoints
+from vidinterp._segments import checkpoints, resumable
 from vidinterp._segments.state import Segments
 
 DONE = 9  # segments of two seconds
@@ -24,18 +25,19 @@ def segments(tmp_path, monkeypatch):
     return Segments(tmp_path, 2 * SECOND)
 
 
-def read(plan, segments, done, strict=False):
+def read(plan, segments, done, strict=False, workers=1):
     """The frames after the segments that are done, and what the log says at the end."""
     log = plan.reading.new_log(strict=strict)
     with Source.open(plan.input) as source:
-        frames = checkpoints.missing_frames(source, plan.reading, log, segments, set(range(done)))
+        frames = checkpoints.missing_frames(source, plan.reading, log, segments, set(range(done)), workers)
         last = [(each.time, checksum_of(each.frame)) for each in frames if each.time >= DONE * segments.length]
     return last, log.warnings(), log.cadences
 
 
-def damaged(path):
+def damaged(path, share=0.1):
     data = bytearray(joined(path, 4, 5).read_bytes())
-    data[len(data) // 10 : len(data) // 10 + 300] = bytes(range(100, 200)) * 3
+    place = int(len(data) * share)
+    data[place : place + 300] = bytes(range(100, 200)) * 3
     path.write_bytes(data)
     return path
 
@@ -65,3 +67,40 @@ def test_recovered_film_keeps_the_times_of_one_pass(tmp_path, segments):
     plan = plan_for(clips.write(tmp_path / "in.vob", frames, "mpeg2video", NTSC, fields="tff"))
     whole = read(plan, segments, 0)
     assert read(plan, segments, DONE) == whole and list(whole[2]) == ["telecine"]
+
+
+@pytest.mark.parametrize("workers", [(1, 4), (4, 1)])
+@pytest.mark.parametrize("share", [0.87, 0.91, 0.95])
+def test_damage_near_the_checkpoint_counts_once_however_far_each_run_reads_ahead(tmp_path, segments, share, workers):
+    plan = plan_for(damaged(tmp_path / "in.vob", share))
+    whole = read(plan, segments, 0, workers=workers[0])
+    frames, warnings, cadences = read(plan, segments, DONE, workers=workers[1])
+    assert (frames, warnings) == whole[:2] and "damaged" in warnings[0]
+    assert cadences == pytest.approx(whole[2], abs=0.05)
+
+
+@pytest.mark.parametrize("start", [0, 7])
+def test_a_resumed_job_seeks_and_gives_the_frames_of_one_pass(tmp_path, monkeypatch, start):
+    source, output = clips.write(tmp_path / "in.mkv", clips.numbered(700), rate=5), tmp_path / "out.mkv"
+    options = {"codec": "ffv1", "scale": 1, "method": "bicubic", "start": start}
+    join, read_frames, seeks = resumable.join, checkpoints.read_frames, []
+
+    def cancel(*_):
+        raise vidinterp.Cancelled
+
+    monkeypatch.setattr(resumable, "join", cancel)
+    with pytest.raises(vidinterp.Cancelled):
+        vidinterp.upscale(source, output, resume=True, **options)
+    *_, last = sorted(tmp_path.glob("*/*/*.segment"))
+    last.unlink()
+
+    def noting(*words, **keywords):
+        seeks.append(keywords["seek_to"])
+        return read_frames(*words, **keywords)
+
+    monkeypatch.setattr(resumable, "join", join)
+    monkeypatch.setattr(checkpoints, "read_frames", noting)
+    vidinterp.upscale(source, output, resume=True, **options)
+    assert seeks == [100 * SECOND - checkpoints.FIRST_LEAD]
+    plain = vidinterp.upscale(source, tmp_path / "plain.mkv", **options).output
+    assert clips.fingerprints(output) == clips.fingerprints(plain)

@@ -10,7 +10,7 @@ from statistics import fmean
 
 import numpy as np
 
-from vidinterp._errors import OptionError, VidinterpError
+from vidinterp._errors import VidinterpError
 from vidinterp._kernels.canvas import Array
 from vidinterp._measure.sampling import length_of, with_index
 from vidinterp._measure.stretches import frames_in, stretches_of
@@ -25,13 +25,12 @@ from vidinterp._media.writing.destination import Destination, check_destination,
 from vidinterp._media.writing.encoder import Finished
 from vidinterp._media.writing.writer import Writer
 from vidinterp._methods.table import METHODS
-from vidinterp._options import STANDARD_STREAM, Options, is_still, is_y4m
+from vidinterp._options import Options
 from vidinterp._pipeline.flow import MappingCache, Stages, flow
 from vidinterp._pipeline.report import Observer
-from vidinterp._planning.job import prepare
 from vidinterp._planning.plan import Plan
 from vidinterp._progress import Phase, phase
-from vidinterp._workers.pool import Workers, default_workers
+from vidinterp._workers.pool import Workers
 
 KEY_FRAME_EVERY = 250
 
@@ -43,18 +42,6 @@ class Sample:
     estimated_seconds: float
     estimated_bytes: int
     warnings: list[str]
-
-
-def make_sample(path: Path, output: Path | None, options: Options, observer: Observer) -> Sample:
-    if path == STANDARD_STREAM or path.is_fifo() or is_y4m(output) or is_still(path, output):
-        raise OptionError("--sample cannot work with pipes, Y4M or stills; use ordinary video files")
-    began = time.perf_counter()
-    with Workers(options.workers or default_workers(options.method, encodes=True), observer.compiling) as workers:
-        source, plan = prepare(path, output, options)
-        source.close()
-        start_up = time.perf_counter() - began
-        sample = sample_plan(plan, options, workers, observer)
-    return replace(sample, estimated_seconds=start_up + sample.estimated_seconds)
 
 
 def sample_plan(plan: Plan, options: Options, workers: Workers, observer: Observer) -> Sample:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 from collections import Counter
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 from vidinterp._errors import VidinterpError, counted
 from vidinterp._media.ticks import SECOND, clock_time
 
 MOST_HOLES_NAMED = 5
+COUNTED = ("damaged", "hole", "thinned", "cadence")  # the kinds of finding that add up
 
 
 @dataclass
@@ -27,6 +30,7 @@ class _Findings:
     lost: dict[str, str] = field(default_factory=dict)  # the warning, by what was lost
     cut_off: str = ""
     cadences: dict[str, int] = field(default_factory=dict)
+    latest: dict[str, int] = field(default_factory=dict)  # the time of the last one counted, by kind of finding
 
 
 class ReadLog:
@@ -35,13 +39,14 @@ class ReadLog:
         self.strict, self._start, self._end = strict, start, end
         self._time = 0
         self._found = _Findings()
+        self._counted_until: dict[str, int] = {}  # by an earlier run, by kind of finding
 
     def reached(self, time: int) -> None:
         """Where in the output any damage from now on lies."""
         self._time = time
 
     def damaged(self) -> None:
-        if self._counts(self._time):
+        if self._is_new("damaged", self._time):
             self._refuse_if_strict(f"the input is damaged at {clock_time(self._time)}")
             if not self._found.damaged:
                 self._found.first_damaged = self._time
@@ -49,7 +54,7 @@ class ReadLog:
 
     def hole(self, time: int, length: int) -> None:
         """The input lacks `length` ticks, which would have begun at `time` in the output."""
-        if self._counts(time):
+        if self._is_new("hole", time):
             self._refuse_if_strict(f"{_seconds(length)} of the input are missing at {clock_time(time)}")
             self._found.holes += 1
             self._found.missing += length
@@ -80,14 +85,14 @@ class ReadLog:
 
     def thinned(self, time: int) -> None:
         """A picture came faster than an output with one rate can take."""
-        if self._counts(time):
+        if self._is_new("thinned", time):
             self._refuse_if_strict(f"the output's one rate is too low for the pictures at {clock_time(time)}")
             if not self._found.thinned:
                 self._found.first_thinned = time
             self._found.thinned += 1
 
     def cadence(self, kind: str, time: int, duration: int) -> None:
-        if self._counts(time):
+        if self._is_new("cadence", time):
             self._found.cadences[kind] = self._found.cadences.get(kind, 0) + duration
 
     @property
@@ -96,12 +101,27 @@ class ReadLog:
         return {kind: ticks / SECOND for kind, ticks in Counter(self._found.cadences).most_common()}
 
     def save(self) -> dict[str, Any]:
-        """All that was found so far, as JSON values."""
-        return asdict(self._found)
+        """All that was found so far, as JSON values. Each is copied in one step, as other threads may be reading on."""
+        return {name: copy.copy(value) for name, value in vars(self._found).items()}
 
     def restore(self, saved: dict[str, Any]) -> None:
         """In place of all that was found so far. Raises TypeError if `save` did not give it."""
         self._found = _Findings(**copy.deepcopy(saved))
+
+    @contextlib.contextmanager
+    def rereading(self, until: int) -> Iterator[None]:
+        """Count nothing twice: neither what lies up to that time, nor what was found by reading ahead of it."""
+        self._counted_until = {kind: max(until, self._found.latest.get(kind, until)) for kind in COUNTED}
+        try:
+            yield
+        finally:
+            self._counted_until = {}
+
+    def _is_new(self, kind: str, time: int) -> bool:
+        if not self._counts(time) or (kind in self._counted_until and time <= self._counted_until[kind]):
+            return False
+        self._found.latest[kind] = max(time, self._found.latest.get(kind, time))
+        return True
 
     def _counts(self, time: int) -> bool:
         return (self._start is None or time >= self._start) and (self._end is None or time < self._end)

@@ -10,11 +10,11 @@ those before it; and the `log` of what reading had found until then. Any that is
 
 from __future__ import annotations
 
+import contextlib
 import json
 import zlib
 from collections import deque
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,7 +24,8 @@ from vidinterp._media.probing.indexing import indexed
 from vidinterp._media.read_log import ReadLog
 from vidinterp._media.reading.reader import Reading, read_frames
 from vidinterp._media.ticks import SECOND
-from vidinterp._progress import phase
+from vidinterp._pipeline.relays import Relays
+from vidinterp._progress import is_cancelled, phase
 from vidinterp._segments.state import Segments
 
 VERSION = 1
@@ -54,58 +55,63 @@ class _Recent:
 
 
 def missing_frames(
-    source: Source, reading: Reading, log: ReadLog, segments: Segments, done: set[int]
+    source: Source, reading: Reading, log: ReadLog, segments: Segments, done: set[int], workers: int = 1
 ) -> Iterator[Picture]:
     """The frames of every segment that is not `done`. `log` ends as if the file had been read from its start."""
     first_missing = min(set(range(len(done) + 1)) - done)
-    checkpoint = _latest_checkpoint(segments, first_missing, strict=log.strict)
-    resumed = checkpoint and _resume_at(checkpoint, source, reading, log)
-    if resumed:
-        frames, recent = resumed
-    else:
-        start = max(0, first_missing * segments.length - COMPARED)
-        frames, recent = read_frames(source, reading, log, start=start), _Recent()
     last_number = first_missing - 1
-    for frame in frames:
-        recent.add(frame)
-        if (number := frame.time // segments.length) > last_number:
-            last_number = number
-            if frame.time > FIRST_LEAD:
-                _write(_path(segments, number), _Checkpoint(frame.time, recent.digest(frame), log.save()))
-        if number not in done:
-            yield frame
+    with contextlib.closing(_frames_for(first_missing, source, reading, log, segments, workers)) as frames:
+        for frame, recent in frames:
+            if (number := frame.time // segments.length) > last_number:
+                last_number = number
+                # A cancelled read looks like a file that is cut off, which the log must not keep.
+                if frame.time > FIRST_LEAD and not is_cancelled():
+                    _write(_path(segments, number), _Checkpoint(frame.time, recent.digest(frame), log.save()))
+            if number not in done:
+                yield frame
 
 
-def _resume_at(
-    checkpoint: _Checkpoint, source: Source, reading: Reading, log: ReadLog
-) -> tuple[Iterator[Picture], _Recent] | None:
-    """The frames from the checkpoint's on, and what came before them. None if they must be read from the start."""
-    source.input = indexed(source.input, reading.origin + checkpoint.time)
-    was_strict, untouched, lead = log.strict, log.save(), FIRST_LEAD
-    log.strict = False  # decoding that begins in mid-stream may complain of what it lacks
-    try:
+def _frames_for(
+    number: int, source: Source, reading: Reading, log: ReadLog, segments: Segments, workers: int
+) -> Generator[tuple[Picture, _Recent], None, None]:
+    """From that segment's first frame or an earlier one, each with the labels up to its own."""
+
+    @contextlib.contextmanager
+    def frames_from(start: int, seek_to: int = 0) -> Iterator[Iterator[tuple[Picture, _Recent]]]:
+        with Relays(workers) as relay:
+            yield _with_recent(read_frames(source, reading, log, start=start, seek_to=seek_to, relay=relay))
+
+    # Without its navigation packs, a title's losses show only in the length of the whole.
+    must_read_all = source.input.title and not source.input.disc_clock
+    if not must_read_all and (checkpoint := _latest_checkpoint(segments, number, strict=log.strict)):
+        source.input = indexed(source.input, reading.origin + checkpoint.time)
+        untouched, lead, start = log.save(), FIRST_LEAD, checkpoint.time - COMPARED
         while lead < checkpoint.time:
-            start, seek_to = checkpoint.time - COMPARED, checkpoint.time - lead
-            frames = read_frames(source, reading, log, start=start, seek_to=seek_to)
-            if arrived := _read_up_to(checkpoint, frames):
-                log.restore(checkpoint.log)
-                return chain([arrived[0]], frames), arrived[1]
+            log.restore(checkpoint.log)
+            with log.rereading(until=start), frames_from(start, checkpoint.time - lead) as frames:
+                if arrived := _read_up_to(checkpoint, frames):
+                    yield arrived
+                    yield from frames
+                    return
             lead *= LEAD_GROWTH
         log.restore(untouched)
-        return None
-    finally:
-        log.strict = was_strict
+    with frames_from(max(0, number * segments.length - COMPARED)) as frames:
+        yield from frames
 
 
-def _read_up_to(checkpoint: _Checkpoint, frames: Iterator[Picture]) -> tuple[Picture, _Recent] | None:
-    """The checkpoint's frame and the labels before it, if they are as it says."""
-    recent, before = _Recent(), _Recent()
+def _with_recent(frames: Iterator[Picture]) -> Iterator[tuple[Picture, _Recent]]:
+    recent = _Recent()
+    for frame in frames:
+        recent.add(frame)
+        yield frame, recent
+
+
+def _read_up_to(checkpoint: _Checkpoint, frames: Iterator[tuple[Picture, _Recent]]) -> tuple[Picture, _Recent] | None:
+    """The checkpoint's frame, if it and the labels before it are as it says."""
     with phase("checking"):
-        for frame in frames:
-            recent.add(frame)
+        for frame, recent in frames:
             if frame.time >= checkpoint.time:
-                return (frame, before) if recent.digest(frame) == checkpoint.digest else None
-            before.add(frame)
+                return (frame, recent) if recent.digest(frame) == checkpoint.digest else None
     return None
 
 

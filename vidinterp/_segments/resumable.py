@@ -5,22 +5,19 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from typing import Protocol
 
 from vidinterp._errors import VidinterpError
 from vidinterp._media.opening.source import Source
-from vidinterp._media.picture import Picture
-from vidinterp._media.reading.reader import read_frames
 from vidinterp._media.writing.destination import Destination, check_destination, writing
 from vidinterp._media.writing.encoder import Finished
-from vidinterp._pipeline.relays import Relays
 from vidinterp._pipeline.report import Report
 from vidinterp._pipeline.run import Run
 from vidinterp._planning.job import stamps_of
 from vidinterp._progress import phase
 from vidinterp._segments import state
+from vidinterp._segments.checkpoints import missing_frames
 from vidinterp._segments.encoding import encode_segments, join, new_encoder
 from vidinterp._segments.segment_file import frames_in
 from vidinterp._segments.state import Segments
@@ -39,8 +36,6 @@ class Encoders(Protocol):
 
 @dataclass
 class ThisMachine:
-    """Reads from the start and drops what is done, which is right for any file and far faster than encoding."""
-
     workers: Workers
 
     @property
@@ -48,19 +43,11 @@ class ThisMachine:
         return self.workers.count
 
     def encode(self, run: Run, source: Source, segments: Segments, done: set[int]) -> None:
-        reading = run.plan.reading
-        start = segments.length * next(number for number in count() if number not in done)
-
-        def missing() -> Iterator[Picture]:
-            with Relays(self.count) as relay:
-                for picture in read_frames(source, reading, run.log, start=start, relay=relay):
-                    if picture.time // segments.length not in done:
-                        yield picture
-
         def on_frame(finished: Finished) -> None:
             run.advance(1, finished.time + finished.duration)
 
-        encode_segments(missing(), run.plan, segments, self.workers, run.stages, on_frame)
+        missing = missing_frames(source, run.plan.reading, run.log, segments, done, self.count)
+        encode_segments(missing, run.plan, segments, self.workers, run.stages, on_frame)
 
 
 def run_resumably(run: Run, source: Source, encoders: Encoders, input_hashes: Callable[[Source], list[str]]) -> Report:
