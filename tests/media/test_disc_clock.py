@@ -8,10 +8,11 @@ import av
 import pytest
 from av.stream import Disposition
 
+import vidinterp
 from tests.media.test_discs import described
 from tests.support import clips
 from tests.support.discs import SECTOR, Cell, Title, first_pts, scratch, write_disc, write_image
-from tests.support.segmenting import in_segments
+from tests.support.segmenting import in_segments, unjoined_segments
 from tests.support.systems import copy_folder
 from vidinterp import VidinterpError
 from vidinterp._media.discs.disc import Disc
@@ -108,6 +109,18 @@ def test_a_cut_that_begins_in_a_slide_shows_it(convert, slideshow):
 def test_segments_of_a_slideshow(convert, workers, slideshow, tmp_path, apart):
     in_segments(slideshow, tmp_path / "parts.mkv", workers, apart=apart, scale=2, codec="ffv1", strict=True)
     assert clips.fingerprints(tmp_path / "parts.mkv") == clips.fingerprints(convert(slideshow).output)
+
+
+def test_segments_that_were_timed_without_the_pauses_are_redone(convert, tmp_path):
+    """Version 0.1 timed a disc as if it had no pauses. The second segment then has only its times right."""
+    options, made = {"scale": 2, "codec": "ffv1"}, {}
+    for pause in (0, 3):
+        disc = write_disc(tmp_path / f"disc{pause}", [Title([Cell(0, pause=pause), Cell(25, 500)])])
+        made[pause] = unjoined_segments(disc, tmp_path / f"{pause}.mkv", **options)
+    for old, new in zip(made[0], made[3], strict=True):
+        old.replace(new)
+    vidinterp.upscale(disc, tmp_path / "3.mkv", resume=True, **options)
+    assert clips.fingerprints(tmp_path / "3.mkv") == clips.fingerprints(convert(disc).output)
 
 
 @pytest.mark.parametrize("name", ["out.mkv", "out.mp4"])

@@ -8,11 +8,12 @@ import vidinterp
 from tests.media.test_index import MPEG, demuxed, joined, plan_for  # noqa: F401
 from tests.support import clips
 from tests.support.clips import NTSC, pulldown, woven
+from tests.support.segmenting import unjoined_segments
 from vidinterp import VidinterpError
 from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import checksum_of
 from vidinterp._media.ticks import SECOND
-from vidinterp._segments import checkpoints, resumable
+from vidinterp._segments import checkpoints
 from vidinterp._segments.state import Segments
 
 DONE = 9  # segments of two seconds
@@ -83,22 +84,14 @@ def test_damage_near_the_checkpoint_counts_once_however_far_each_run_reads_ahead
 def test_a_resumed_job_seeks_and_gives_the_frames_of_one_pass(tmp_path, monkeypatch, start):
     source, output = clips.write(tmp_path / "in.mkv", clips.numbered(700), rate=5), tmp_path / "out.mkv"
     options = {"codec": "ffv1", "scale": 1, "method": "bicubic", "start": start}
-    join, read_frames, seeks = resumable.join, checkpoints.read_frames, []
-
-    def cancel(*_):
-        raise vidinterp.Cancelled
-
-    monkeypatch.setattr(resumable, "join", cancel)
-    with pytest.raises(vidinterp.Cancelled):
-        vidinterp.upscale(source, output, resume=True, **options)
-    *_, last = sorted(tmp_path.glob("*/*/*.segment"))
+    read_frames, seeks = checkpoints.read_frames, []
+    *_, last = unjoined_segments(source, output, **options)
     last.unlink()
 
     def noting(*words, **keywords):
         seeks.append(keywords["seek_to"])
         return read_frames(*words, **keywords)
 
-    monkeypatch.setattr(resumable, "join", join)
     monkeypatch.setattr(checkpoints, "read_frames", noting)
     vidinterp.upscale(source, output, resume=True, **options)
     assert seeks == [100 * SECOND - checkpoints.FIRST_LEAD]

@@ -3,6 +3,9 @@
 import time
 from unittest import mock
 
+import pytest
+
+import vidinterp
 from vidinterp._cluster import tasks
 from vidinterp._media.ticks import SECOND
 from vidinterp._options import parse_options
@@ -11,6 +14,7 @@ from vidinterp._pipeline.run import Run
 from vidinterp._planning.job import prepare
 from vidinterp._segments import resumable, takeover
 from vidinterp._segments.identity import input_hashes
+from vidinterp._segments.state import state_folder
 
 
 class Apart:
@@ -51,3 +55,10 @@ def in_segments(path, output, workers, *, apart, **keywords):
     with source, mock.patch.object(takeover, "segment_length", return_value=SECOND * 9 // 10):
         resumable.run_resumably(Run(plan, options, Observer(), time.perf_counter()), source, encoders, input_hashes)
     return encoders.sought if apart else []
+
+
+def unjoined_segments(path, output, **keywords):
+    """The files that a run leaves if it is cancelled just before joining."""
+    with mock.patch.object(resumable, "join", side_effect=vidinterp.Cancelled), pytest.raises(vidinterp.Cancelled):
+        vidinterp.upscale(path, output, resume=True, **keywords)
+    return sorted(state_folder(output).glob("*/*.segment"))

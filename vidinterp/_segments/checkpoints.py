@@ -71,6 +71,10 @@ def missing_frames(
                 yield frame
 
 
+def has_checkpoints(segments: Segments) -> bool:
+    return any(segments.folder.glob("*.checkpoint"))
+
+
 def _frames_for(
     number: int, source: Source, reading: Reading, log: ReadLog, segments: Segments, workers: int
 ) -> Generator[tuple[Picture, _Recent], None, None]:

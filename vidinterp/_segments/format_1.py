@@ -2,16 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from itertools import takewhile
-
 from vidinterp._media.fields.cadence import SHIFTED, TELECINE, VIDEO, WHOLE
-from vidinterp._media.opening.source import Source
 from vidinterp._media.picture import Picture
-from vidinterp._media.reading.reader import read_frames
-from vidinterp._media.ticks import to_ticks
 from vidinterp._planning.plan import Plan
-from vidinterp._segments.segment_file import frames_in, header_of, read_packets
+from vidinterp._segments.outdated import outdated_segments
 from vidinterp._segments.state import State
 
 # Format 1 does not say what was asked for. Whatever differs from these defaults of its time was.
@@ -28,24 +22,9 @@ SUITS = {"off": {WHOLE}, "field": {VIDEO}, "frame": {VIDEO}, "match": {WHOLE, SH
 
 
 def wrong_segments(plan: Plan, stored: State) -> list[int]:
-    """Those whose frames are not the ones that would be made now. Finding them takes a pass over the input."""
-    segments, reading = stored.segments, plan.reading
-    present, times, wrong = segments.present(), defaultdict[int, list[int]](list), set()
-    end = (max(present, default=-1) + 1) * segments.length
-    with Source.open(plan.input) as source:
-        pictures = read_frames(source, reading)
-        for picture in takewhile(lambda each: each.time < end, pictures):
-            times[picture.time // segments.length].append(picture.time)
-            if not _was_treated_so(picture, *stored.identity["fields"][:3]):
-                wrong.add(picture.time // segments.length)
-    for number in set(present) - wrong:
-        if frames_in(path := segments.path(number), header_of(path)) != len(times[number]):
-            wrong.add(number)
-            continue
-        old = sorted(to_ticks(packet.pts or 0, plan.encoding.time_base) for packet in read_packets(path))
-        if any(abs(then - now) > reading.period / 4 for then, now in zip(old, times[number], strict=True)):
-            wrong.add(number)
-    return sorted(wrong.intersection(present))
+    """Those whose frames are not the ones that would be made now."""
+    treatments = stored.identity["fields"][:3]
+    return outdated_segments(plan, stored.segments, lambda picture: _was_treated_so(picture, *treatments))
 
 
 def _was_treated_so(picture: Picture, if_plain: str, if_flagged: str, order: str) -> bool:

@@ -1,10 +1,11 @@
 """Find the unfinished work that a command goes on from, even if a later release has changed the defaults.
 
-Each stored state is tried in three steps:
+Each stored state is tried in four steps:
 
 1. The plan takes from it every setting that neither run's user asked for (`inherited.py`).
 2. That plan's identity is compared with the stored one. If any part differs, it is other work, and is left alone.
 3. State of format 1 loses the segments that are wrong by today's cadence, and becomes format 2.
+4. Work on a DVD loses the segments that version 0.1 timed without the disc's own clock.
 """
 
 from __future__ import annotations
@@ -18,10 +19,12 @@ from vidinterp._options import Options
 from vidinterp._planning.plan import Plan
 from vidinterp._progress import phase
 from vidinterp._segments import state
+from vidinterp._segments.checkpoints import has_checkpoints
 from vidinterp._segments.encoding import segment_length
 from vidinterp._segments.format_1 import wrong_segments
 from vidinterp._segments.identity import PARTS, Identity, identity, learned
 from vidinterp._segments.inherited import asked_for, with_inherited_settings
+from vidinterp._segments.outdated import outdated_segments
 from vidinterp._segments.state import Segments, State
 
 EARLIER_WEIGHTS = (
@@ -52,6 +55,8 @@ def take_over(folder: Path, plan: Plan, options: Options, inputs: list[str], not
                 mismatches.append(["fields"])
                 continue
             state.write(State(stored.segments, wanted, asked, learned=None))
+        if continued.input.disc_clock and not has_checkpoints(stored.segments):  # version 0.1 left none
+            _drop_mistimed(stored.segments, continued, note)
         if not stored.segments.present():  # it was stopped before its first segment, so all of it will be today's
             state.write(State(stored.segments, wanted, asked, learned(continued)))
             return Work(continued, stored.segments)
@@ -91,6 +96,17 @@ def _drop_wrong_cadences(stored: State, plan: Plan, note: Callable[[str], None])
     for number in wrong:
         stored.segments.path(number).unlink()
     return True
+
+
+def _drop_mistimed(segments: Segments, plan: Plan, note: Callable[[str], None]) -> None:
+    """A slide that is now held moves all later pictures, even where their times look the same."""
+    with phase("checking"):
+        wrong = outdated_segments(plan, segments)
+    if wrong:
+        moved = [number for number in segments.present() if number >= wrong[0]]
+        note(f"the disc is timed better than when this work began; redoing {counted(len(moved), 'segment')}")
+        for number in reversed(moved):  # if this is cut short, the next run still finds the first
+            segments.path(number).unlink()
 
 
 def _why_anew(mismatches: list[list[str]]) -> str:
