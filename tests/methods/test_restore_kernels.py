@@ -1,6 +1,5 @@
 """Each stage of `restore` against its plain twin. Integer stages may be off by their roundings to a 64th of a level."""
 
-import functools
 from functools import partial
 
 import numpy as np
@@ -196,7 +195,7 @@ def test_tiles_match_their_twins():
     [("restore-fields", (-1, 1, 2, 3)), ("restore-frames", ()), ("restore-tape-fields", (-1, -2, 1))],
 )
 def test_gate_and_network_match_their_twins(shape, name, offsets):
-    frame = functools.partial(frame_of, shape, as_tape="tape" in name)
+    frame = partial(frame_of, shape, as_tape="tape" in name)
     own, weights = frame(), read_weights(name)
     neighbours = {n: Neighbour(frame(0.3 * n, 9 + n).reference, n % 2 == 1) for n in offsets}
     (evidence := Evidence(own, weights.reach, guided="tape" in name)).gather(

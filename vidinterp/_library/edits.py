@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from vidinterp._errors import OptionError
 from vidinterp._library.dates import later
-from vidinterp._library.recordings import SHORTEST, has_automatic_name, new_recording, numbered, own_date
+from vidinterp._library.recordings import SHORTEST, has_automatic_name, new_recording, numbered, own_date, uncovered
 from vidinterp._library.records import Contents, Gap, Recording
 
 TRIMMED = "trimmed"
@@ -50,15 +50,13 @@ def take_back(contents: Contents, recordings: Sequence[Recording], start: float,
 
 def left_out(contents: Contents, recordings: Sequence[Recording]) -> list[Gap]:
     """What no recording covers. Where the search found no gap, its kind is `TRIMMED`."""
-    edges = [0.0, *(edge for each in recordings for edge in (each.start, each.end)), contents.seconds]
 
     def kind_of(start: float, end: float) -> str:
         overlaps = ((min(gap.end, end) - max(gap.start, start), gap.kind) for gap in contents.gaps)
         longest, kind = max(overlaps, default=(0, TRIMMED))
         return kind if longest > 0 else TRIMMED
 
-    spans = zip(edges[::2], edges[1::2], strict=True)
-    return [Gap(start, end, kind_of(start, end)) for start, end in spans if end - start >= SHORTEST]
+    return [Gap(start, end, kind_of(start, end)) for start, end in uncovered(recordings, contents.seconds)]
 
 
 def _free_span(contents: Contents, others: Sequence[Recording], start: float, end: float) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from datetime import timedelta
 from itertools import pairwise
 
 from vidinterp._library.dates import dates_in, day_of, later, moment_of
-from vidinterp._library.records import ANALOGUE_TAPE, Contents, Recording, Source
+from vidinterp._library.records import ANALOGUE_TAPE, Contents, Gap, Recording, Source
 
 ANOTHER_OCCASION = timedelta(hours=2)  # a camcorder that has rested so long
 SHORTEST = 0.1  # seconds; less than this beside a cut is what the cut has left over
@@ -75,9 +75,14 @@ def own_date(contents: Contents, start: float, end: float) -> str:
 
 
 def between_gaps(contents: Contents) -> list[tuple[float, float]]:
-    edges = [0.0, *(edge for gap in contents.gaps for edge in (gap.start, gap.end)), contents.seconds]
+    return uncovered(contents.gaps, contents.seconds) if contents.gaps else [(0.0, contents.seconds)]
+
+
+def uncovered(parts: Sequence[Gap | Recording], seconds: float) -> list[tuple[float, float]]:
+    """The spans of a source of that length around `parts`, which are in order."""
+    edges = [0.0, *(edge for part in parts for edge in (part.start, part.end)), seconds]
     spans = zip(edges[::2], edges[1::2], strict=True)
-    return [(start, end) for start, end in spans if end - start >= SHORTEST or not contents.gaps]
+    return [(start, end) for start, end in spans if end - start >= SHORTEST]
 
 
 def _occasions(contents: Contents, start: float, end: float) -> list[tuple[float, float]]:

@@ -176,8 +176,8 @@ def _jpeg(memory: Array, plan: Plan) -> bytes:
 
 def _luma(plan: Plan, picture: Picture) -> Plane:
     mapping = plan.picture.mapping(picture)
-    luma = mapping.planes(picture)[0] >> mapping.source.depth - 8
-    return luma[: len(luma) // 2 * 2, : luma.shape[1] // 2 * 2].astype(np.uint8)
+    luma = in_8_bits(mapping.planes(picture)[0], mapping.source.depth)
+    return luma[: len(luma) // 2 * 2, : luma.shape[1] // 2 * 2].copy()
 
 
 def _halved_and_restored(plan: Plan, picture: Picture, method: Method, sharpness: float) -> Plane:

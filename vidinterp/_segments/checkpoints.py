@@ -55,7 +55,7 @@ class _Recent:
 
 
 def missing_frames(
-    source: Source, reading: Reading, log: ReadLog, segments: Segments, done: set[int], workers: int = 1
+    source: Source, reading: Reading, log: ReadLog, segments: Segments, done: set[int], workers: int
 ) -> Iterator[Picture]:
     """The frames of every segment that is not `done`. `log` ends as if the file had been read from its start."""
     first_missing = min(set(range(len(done) + 1)) - done)
