@@ -1,5 +1,6 @@
 """A DVD's clock: slides, pauses, and what a scratch costs."""
 
+import json
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -111,7 +112,8 @@ def test_segments_of_a_slideshow(convert, workers, slideshow, tmp_path, apart):
     assert clips.fingerprints(tmp_path / "parts.mkv") == clips.fingerprints(convert(slideshow).output)
 
 
-def test_segments_that_were_timed_without_the_pauses_are_redone(convert, tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_segments_that_were_timed_without_the_pauses_are_redone(convert, shared_workers, tmp_path, version):
     """Version 0.1 timed a disc as if it had no pauses. The second segment then has only its times right."""
     options, made = {"scale": 2, "codec": "ffv1"}, {}
     for pause in (0, 3):
@@ -119,6 +121,10 @@ def test_segments_that_were_timed_without_the_pauses_are_redone(convert, tmp_pat
         made[pause] = unjoined_segments(disc, tmp_path / f"{pause}.mkv", **options)
     for old, new in zip(made[0], made[3], strict=True):
         old.replace(new)
+    if version == 1:
+        state = json.loads((path := new.with_name("state.json")).read_text())
+        identity = state["identity"] | {"fields": ["off", "off", "auto"]}
+        path.write_text(json.dumps({"version": 1, "identity": identity, "length": state["length"]}))
     vidinterp.upscale(disc, tmp_path / "3.mkv", resume=True, **options)
     assert clips.fingerprints(tmp_path / "3.mkv") == clips.fingerprints(convert(disc).output)
 

@@ -32,4 +32,7 @@ def outdated_segments(plan: Plan, segments: Segments, is_same: Callable[[Picture
         old = sorted(to_ticks(packet.pts or 0, plan.encoding.time_base) for packet in read_packets(path))
         if any(abs(then - now) > plan.reading.period / 4 for then, now in zip(old, times[number], strict=True)):
             wrong.add(number)
-    return sorted(wrong.intersection(present))
+    wrong.intersection_update(present)
+    if wrong and plan.input.disc_clock:  # a slide that is now held moves all later pictures, whatever their times
+        return present[present.index(min(wrong)) :]
+    return sorted(wrong)

@@ -55,7 +55,7 @@ def take_over(folder: Path, plan: Plan, options: Options, inputs: list[str], not
                 mismatches.append(["fields"])
                 continue
             state.write(State(stored.segments, wanted, asked, learned=None))
-        if continued.input.disc_clock and not has_checkpoints(stored.segments):  # version 0.1 left none
+        elif continued.input.disc_clock and not has_checkpoints(stored.segments):  # version 0.1 left none
             _drop_mistimed(stored.segments, continued, note)
         if not stored.segments.present():  # it was stopped before its first segment, so all of it will be today's
             state.write(State(stored.segments, wanted, asked, learned(continued)))
@@ -91,22 +91,21 @@ def _drop_wrong_cadences(stored: State, plan: Plan, note: Callable[[str], None])
         wrong = wrong_segments(plan, stored)
     if wrong == stored.segments.present():
         return False
-    if wrong:
-        note(f"the cadence is judged better than when this work began; redoing {counted(len(wrong), 'segment')}")
-    for number in wrong:
-        stored.segments.path(number).unlink()
+    _drop(stored.segments, wrong, "the cadence is judged better", note)
     return True
 
 
 def _drop_mistimed(segments: Segments, plan: Plan, note: Callable[[str], None]) -> None:
-    """A slide that is now held moves all later pictures, even where their times look the same."""
     with phase("checking"):
         wrong = outdated_segments(plan, segments)
-    if wrong:
-        moved = [number for number in segments.present() if number >= wrong[0]]
-        note(f"the disc is timed better than when this work began; redoing {counted(len(moved), 'segment')}")
-        for number in reversed(moved):  # if this is cut short, the next run still finds the first
-            segments.path(number).unlink()
+    _drop(segments, wrong, "the disc is timed better", note)
+
+
+def _drop(segments: Segments, numbers: list[int], cause: str, note: Callable[[str], None]) -> None:
+    if numbers:
+        note(f"{cause} than when this work began; redoing {counted(len(numbers), 'segment')}")
+    for number in reversed(numbers):  # if this is cut short, the next run still finds the first
+        segments.path(number).unlink()
 
 
 def _why_anew(mismatches: list[list[str]]) -> str:
