@@ -8,7 +8,6 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
 from typing import Generic, Self, TypeVar
 
 from vidinterp._progress import Monitor, checkpoint, current_monitor, monitored_by
@@ -23,48 +22,74 @@ class Task(Generic[T]):
 
     Python raises KeyboardInterrupt in the main thread alone, wherever that happens to be. Inside a read that FFmpeg
     has asked for, PyAV would swallow it and the input would seem to end. So media is read in tasks.
+
+    It may also come just after a `Future`, `Semaphore` or `Event` has taken its lock, which is then held for ever.
+    So the main thread shares only plain attributes, plain locks and `SimpleQueue`s with a task.
     """
 
     def __init__(
-        self, name: str, work: Callable[[], T], monitor: Monitor | None = None, *, patience: float = math.inf
+        self,
+        name: str,
+        work: Callable[[], T],
+        monitor: Monitor | None = None,
+        *,
+        patience: float = math.inf,
+        on_done: Callable[[Task[T]], object] = lambda _: None,
     ) -> None:
-        """After `patience` seconds, a cancelled task is no longer waited for."""
-        self._work, self._patience = work, patience
+        """After `patience` seconds, a cancelled task is no longer waited for. `on_done` runs in its thread."""
+        self._work, self._patience, self._on_done = work, patience, on_done
         self._monitor = monitor or Monitor(current_monitor())
         self._thread = threading.Thread(target=self._run, name=f"vidinterp-{name}", daemon=True)
-        self.outcome: Future[T] = Future()
+        self._has_begun = self.is_done = False
+        self._done: queue.SimpleQueue[None] = queue.SimpleQueue()
+        self._error: BaseException | None = None
 
     def _run(self) -> None:
+        self._has_begun = True
         try:
             with monitored_by(self._monitor):
-                result = self._work()
+                checkpoint()  # if it was cancelled before it began, nobody is waiting for it
+                self._result = self._work()
         except BaseException as error:
-            self.outcome.set_exception(error)
-        else:
-            self.outcome.set_result(result)
+            self._error = error
+        self.is_done = True
+        self._on_done(self)
+        self._done.put(None)
+
+    def result(self) -> T:
+        """Wait for what the work returns, or raise what it raised."""
+        self.wait()
+        if self._error:
+            raise self._error
+        return self._result
 
     def cancel(self) -> None:
-        if not self.outcome.done():
+        if not self.is_done:
             self._monitor.cancel()
 
     def wait(self, seconds: float = math.inf) -> bool:
         """Whether it ended within that time."""
         deadline = time.monotonic() + seconds
-        while self._thread.is_alive() and time.monotonic() < deadline:
-            self._thread.join(POLL)
-        return not self._thread.is_alive()
+        # In Python 3.11, a thread whose `join` is interrupted passes for ended while it still runs.
+        while not self.is_done and time.monotonic() < deadline:
+            with contextlib.suppress(queue.Empty):
+                self._done.get(timeout=POLL)
+        return self.is_done
 
     def __enter__(self) -> Self:
         try:
             self._thread.start()
         except BaseException:  # Ctrl-C, perhaps with the thread already under way
-            self.__exit__()
+            self.cancel()
+            if self._has_begun:
+                self.__exit__()
             raise
         return self
 
     def __exit__(self, *_: object) -> None:
         self.cancel()
-        self.wait(self._patience)
+        if self.wait(self._patience):
+            self._thread.join()
 
 
 def next_from(waiting: queue.SimpleQueue[T]) -> T:
@@ -86,8 +111,7 @@ def interruptibly(work: Callable[[], T]) -> T:
     if current_monitor():
         return work()
     with Task("work", work) as task:
-        task.wait()
-    return task.outcome.result()
+        return task.result()
 
 
 def within(seconds: float, work: Callable[[], T], too_late: Exception) -> T:
@@ -95,4 +119,4 @@ def within(seconds: float, work: Callable[[], T], too_late: Exception) -> T:
     with Task("opening", work, patience=DEVICE_WAIT) as task:
         if not task.wait(seconds):
             raise too_late
-    return task.outcome.result()
+        return task.result()

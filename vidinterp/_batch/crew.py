@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import queue
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -67,7 +66,7 @@ def each_of(items: Sequence[T], convert: Callable[[T], Result], *, on_cluster: b
         return [convert(item) for item in items]
     waiting = iter(enumerate(items))
     results: dict[int, Result] = {}
-    ended: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
+    ended: queue.SimpleQueue[Task[None]] = queue.SimpleQueue()
 
     def work() -> None:
         for index, item in waiting:
@@ -75,10 +74,9 @@ def each_of(items: Sequence[T], convert: Callable[[T], Result], *, on_cluster: b
             results[index] = convert(item)
 
     with contextlib.ExitStack() as stack:
-        tasks = [stack.enter_context(Task("batch", work)) for _ in range(FILES_AT_ONCE)]
+        tasks = [stack.enter_context(Task("batch", work, on_done=ended.put)) for _ in range(FILES_AT_ONCE)]
         for task in tasks:
             stack.callback(task.cancel)  # all of them, before any is waited for
-            task.outcome.add_done_callback(ended.put)
         for _ in tasks:
             next_from(ended).result()
     return [results[index] for index in sorted(results)]

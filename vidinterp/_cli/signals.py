@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
+import _thread
 import contextlib
 import signal
+import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 CLEAN_UP_SECONDS = 5.0
+RETRY_SECONDS = 0.1
 
 
 def interrupt_on_signals() -> None:
     _handle(_interrupt)
+    sys.unraisablehook = _interrupt_again
+
+
+def _interrupt_again(swallowed: sys.UnraisableHookArgs) -> None:
+    """Python drops an exception that is raised in a finaliser, and the run would go on."""
+    if swallowed.exc_type is KeyboardInterrupt:
+        _handle(_interrupt)
+        threading.Timer(RETRY_SECONDS, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(swallowed)
 
 
 @contextlib.contextmanager

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, TypeVar
 
-from vidinterp._interruptible import Task, acquire
+from vidinterp._interruptible import Task, next_from
 from vidinterp._job.results import DONE, Progress
 from vidinterp._pipeline.report import Observer
 from vidinterp._progress import Monitor, Phase, current_monitor
@@ -102,31 +102,30 @@ def watched(work: Callable[[Tracker], T], on_progress: OnProgress | None, cancel
     """
     tracker = Tracker()
     # A phase that has begun waits at its gate until the caller has heard of it. None is the end of the work.
-    gates: queue.SimpleQueue[threading.Semaphore | None] = queue.SimpleQueue()
+    gates: queue.SimpleQueue[queue.SimpleQueue[None] | None] = queue.SimpleQueue()
 
     def announce() -> None:
         if on_progress:
-            gates.put(gate := threading.Semaphore(0))
-            acquire(gate)
+            gate: queue.SimpleQueue[None] = queue.SimpleQueue()
+            gates.put(gate)
+            next_from(gate)
 
     monitor, latest = Monitor(current_monitor(), on_phase=announce), Phase("planning")
-    with contextlib.ExitStack() as stack:
-        if cancelled_by:
-            stack.enter_context(cancelled_by.on_cancel(monitor.cancel))
-            if cancelled_by.cancelled:
-                monitor.cancel()
-        task = stack.enter_context(Task("job", lambda: work(tracker), monitor))
-        task.outcome.add_done_callback(lambda _: gates.put(None))
-        while not task.outcome.done():
-            gate = None
-            with contextlib.suppress(queue.Empty):
-                gate = gates.get(timeout=PERIOD)
-            if on_progress and not (monitor.cancelled or task.outcome.done()):
-                latest = next(iter(monitor.phases[-1:]), latest)
-                on_progress(tracker.event(latest))
-            if gate:
-                gate.release()
-    result = task.outcome.result()
+    cancelled_by = cancelled_by or Monitor()
+    with cancelled_by.on_cancel(monitor.cancel):
+        if cancelled_by.cancelled:
+            monitor.cancel()
+        with Task("job", lambda: work(tracker), monitor, on_done=lambda _: gates.put(None)) as task:
+            while not task.is_done:
+                gate = None
+                with contextlib.suppress(queue.Empty):
+                    gate = gates.get(timeout=PERIOD)
+                if on_progress and not (monitor.cancelled or task.is_done):
+                    latest = next(iter(monitor.phases[-1:]), latest)
+                    on_progress(tracker.event(latest))
+                if gate:
+                    gate.put(None)
+    result = task.result()
     if on_progress:
         on_progress(tracker.event(None))
     return result

@@ -38,7 +38,7 @@ class Compiler:
 
     def is_ready(self, method: Method) -> bool:
         """If it is not, it is compiled next, and at full speed."""
-        if method.name not in self._ready and (not self._asked_for or self._asked_for.outcome.done()):
+        if method.name not in self._ready and (not self._asked_for or self._asked_for.is_done):
             self._asked_for = self._start([method], is_urgent=True)
         return method.name in self._ready
 

@@ -58,8 +58,8 @@ class LiveMending:
 
     def _measure(self, picture: Picture, tasks: contextlib.ExitStack) -> None:
         if self._measuring:
-            if self._measuring.outcome.done():
-                self._accept(self._measuring.outcome.result())
+            if self._measuring.is_done:
+                self._accept(self._measuring.result())
                 self._measuring = None
                 tasks.close()
             return

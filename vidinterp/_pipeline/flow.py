@@ -168,5 +168,5 @@ def flow(
                 on_track(event)
                 producer.room.release()
             stages.encode += time.perf_counter() - began
-        stages.decode += feeding.outcome.result()
+        stages.decode += feeding.result()
     return frames

@@ -43,7 +43,7 @@ class Relays:
             while (picture := next_from(ready)) is not None:
                 room.release()
                 yield picture
-            task.outcome.result()
+            task.result()
 
         task = self._tasks.enter_context(Task(stage, make))
         return take()
