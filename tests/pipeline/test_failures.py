@@ -4,6 +4,7 @@ import http.server
 import os
 import signal
 import subprocess
+import sys
 import threading
 import wave
 
@@ -12,6 +13,7 @@ import pytest
 
 from tests.support import clips
 from tests.support.commands import (
+    LIMIT,
     SMALL,
     assert_all_end,
     assert_one_line,
@@ -175,20 +177,11 @@ def test_an_interrupt_reaches_a_run_that_waits_on_a_pipe(tmp_path):
 @needs_limits
 @pytest.mark.parametrize(("limit", "phrase"), [(3_000_000, "free some space"), (20_000, "shared memory")])
 def test_a_full_disk_or_too_little_shared_memory(long_clip, tmp_path, limit, phrase):
-    import resource
-
-    done = run(
-        "upscale",
-        long_clip,
-        tmp_path / "out.mkv",
-        "--scale",
-        3,
-        "--codec",
-        "ffv1",
-        "--workers",
-        1,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
-    )
+    # `preexec_fn` would fork this process, whose codecs have threads, and that can hang.
+    limited = f"import resource, runpy; resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))"
+    command = [sys.executable, "-c", f"{limited}; runpy.run_module('vidinterp', run_name='__main__')"]
+    words = ["upscale", long_clip, tmp_path / "out.mkv", "--scale", "3", "--codec", "ffv1", "--workers", "1"]
+    done = subprocess.run([*command, *words], capture_output=True, text=True, timeout=LIMIT, check=False)
     assert_one_line(done, 1, phrase)
     assert not list(tmp_path.iterdir())
 

@@ -47,12 +47,6 @@ def cancel_when(job, condition):
         job.run(on_progress)
 
 
-def for_a_while(phase):
-    """Met at the phase's second event, by when it is deep in its work or its wait."""
-    seen = []
-    return lambda event: seen.append(event.phase) or seen[-2:] == [phase, phase]
-
-
 def test_a_plan_is_plain_data_and_writes_nothing(clip, tmp_path):
     plan = Job(clip, size="144p", start=0.2).plan()
     assert (plan.output, plan.method, plan.width, plan.height) == (tmp_path / "clip.144p.mp4", "median", 216, 144)
@@ -145,10 +139,12 @@ def test_a_job_cancelled_in_mid_flight_is_resumed_by_the_next(long_clip, leaves_
 
 
 def test_a_worker_that_never_answers_does_not_hold_it(clip, leaves_nothing, tmp_path):
-    caller = os.getpid()
-    stuck = vidinterp.smoothing_method(lambda own, *_: own if os.getpid() == caller else time.sleep(600))
-    cancel_when(Job(clip, method=stuck, workers=1, **LOSSLESS), for_a_while("converting"))
-    assert list(tmp_path.iterdir()) == [clip]
+    caller, sign = os.getpid(), tmp_path / "stuck"
+    stuck = vidinterp.smoothing_method(
+        lambda own, *_: own if os.getpid() == caller else sign.touch() or time.sleep(600)
+    )
+    cancel_when(Job(clip, method=stuck, workers=1, **LOSSLESS), lambda _: sign.exists())
+    assert set(tmp_path.iterdir()) == {clip, sign}
 
 
 def test_a_still_can_be_cancelled_while_it_compiles(leaves_nothing, monkeypatch, tmp_path):

@@ -139,7 +139,7 @@ def test_a_terminal_gets_a_progress_bar(long_clip, tmp_path):
     while b"left" not in shown.partition(b" frames, ")[2]:
         shown += os.read(ours, 4096)
     process.terminate()
-    process.wait()
+    assert process.wait(60) == 130
     os.close(ours)
     assert b" frames, " in shown and b" fps, " in shown and b"x, " in shown
 
