@@ -49,22 +49,26 @@ def _slopes(planes: Array, deviations: tuple[float, float]) -> Array:
 def _likeness(luma: Array, chroma: Array) -> Array:
     """For each shift down and across: a sample's mean log likelihood that the colour's slopes follow the luma's."""
     rows, columns = luma.shape[-2:]
-    size = TILE[0] * TILE[1]
+    size, height = TILE[0] * TILE[1], (rows - np.ptp(DOWN)) // TILE[0] * TILE[0]
 
-    def tiles(slopes: Array, down: int, across: int) -> Array:
-        part = slopes[
-            ..., down - DOWN[0] : rows + down - DOWN[-1], across - ACROSS[0] : columns + across - ACROSS[-1] : 2
-        ]
-        return in_tiles(part, *TILE).reshape(*slopes.shape[:-2], -1, size)
+    def strips(slopes: Array, across: int) -> Array:
+        """Each is one tile wide, and lies in one piece of memory. So a shift down copies nothing."""
+        part = slopes[..., across - ACROSS[0] : columns + across - ACROSS[-1] : 2]
+        return np.ascontiguousarray(in_tiles(part, rows, TILE[1]))
 
-    own = tiles(luma, 0, 0)
+    def tiles(in_strips: Array, down: int) -> Array:
+        return in_strips[..., down - DOWN[0] :, :][..., :height, :].reshape(*in_strips.shape[:-2], -1, size)
+
+    own = tiles(strips(luma, 0), 0)
     luma_energy = np.vecdot(own, own) + LUMA_FLOOR * size
     scores = np.empty((len(DOWN), len(ACROSS)))
-    for row, column in np.ndindex(scores.shape):
-        moved = tiles(chroma, int(DOWN[row]), int(ACROSS[column]))
-        shared = np.square(np.vecdot(moved, own[:, None])).sum(axis=1)
-        chroma_energy = np.vecdot(moved, moved).sum(axis=1) + CHROMA_FLOOR * size
-        scores[row, column] = -np.log1p(-shared / (luma_energy * chroma_energy)).sum(dtype=float)
+    for column, across in enumerate(ACROSS):
+        moved_across = strips(chroma, across)
+        for row, down in enumerate(DOWN):
+            moved = tiles(moved_across, down)
+            shared = np.square(np.vecdot(moved, own[:, None])).sum(axis=1)
+            chroma_energy = np.vecdot(moved, moved).sum(axis=1) + CHROMA_FLOOR * size
+            scores[row, column] = -np.log1p(-shared / (luma_energy * chroma_energy)).sum(dtype=float)
     return np.asarray(scores / luma.shape[1])
 
 
