@@ -8,6 +8,7 @@ line's two halves alike, so the correction is as strong as the halves agree.
 from __future__ import annotations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from vidinterp._kernels.canvas import Array, Plane
 from vidinterp._media.picture import in_8_bits
@@ -47,7 +48,9 @@ def line_shifts(luma: Plane, neighbours: list[Plane], depth: int) -> Array:
     bends[:, 2:-2], bend_weights[:, 2:-2] = _measure(own[2:-2], own[:-4] + own[4:], SPATIAL_DOUBT)
     leads, lead_weights = np.zeros((2, 3, len(own)))
     if len(others) == 2:
-        leads, lead_weights = _measure(own, _panned(others[0], own) + _panned(others[1], own), TEMPORAL_DOUBT)
+        profiles = _profiles(own)
+        before, after = (_panned(each, profiles) for each in others)
+        leads, lead_weights = _measure(own, before + after, TEMPORAL_DOUBT)
         leads = leads - _slow_part(leads, lead_weights)
     whole, left, right = _solve(bends, bend_weights, leads, lead_weights)
     agreement = left @ right / (np.sqrt((left @ left) * (right @ right)) + 1e-9)
@@ -63,13 +66,17 @@ def _smoothed(luma: Plane, depth: int) -> Plane:
     return np.asarray(even[:, :-1] + even[:, 1:] + 2 * odd[:, :-1])
 
 
-def _panned(other: Plane, own: Plane) -> Plane:
-    """Moved onto `own` by whole samples, as the sums of their rows and columns suggest."""
+def _profiles(plane: Plane) -> list[Array]:
+    """How the sums of its rows change down the picture, and those of its columns across it."""
+    return [np.diff(np.einsum(axes, plane, dtype=np.int32)) for axes in ("yx->y", "yx->x")]
+
+
+def _panned(other: Plane, profiles: list[Array]) -> Plane:
+    """Moved by whole samples, onto the frame that has those profiles."""
     shifts = []
-    for axis in (1, 0):
-        mine, theirs = (np.diff(plane.sum(axis=axis, dtype=np.int32)) for plane in (own, other))
-        reach = min(FARTHEST_PAN // (2 - axis), len(mine) // 4)
-        trials = np.lib.stride_tricks.sliding_window_view(theirs, len(mine) - 2 * reach)
+    for mine, theirs, farthest in zip(profiles, _profiles(other), (FARTHEST_PAN, FARTHEST_PAN // 2), strict=True):
+        reach = min(farthest, len(mine) // 4)
+        trials = sliding_window_view(theirs, len(mine) - 2 * reach)
         shifts.append(reach - int(np.abs(trials - mine[reach:-reach]).sum(axis=1).argmin()))
     return np.roll(other, shifts, (0, 1))
 
@@ -88,10 +95,9 @@ def _measure(lines: Plane, two_others: Plane, doubt: float) -> tuple[Array, Arra
     )
     # What a small shift cannot explain is the piece's own noise.
     weights = 2 * INDEPENDENT_SHARE / ((mismatch - pull**2 / (steepness + mismatch / 2 + 1)) / size + LEAST_MISMATCH)
-    parts = np.s_[:], np.s_[: count // 2], np.s_[count // 2 :]
-    precisions, pulls = (
-        np.array([(weights * each)[:, part].sum(axis=1) for part in parts]) for each in (steepness, pull)
-    )
+    is_left = np.arange(count) < count // 2
+    parts = np.array([np.ones(count), is_left, ~is_left])
+    precisions, pulls = (parts @ (weights * each).T for each in (steepness, pull))
     return pulls / (precisions + 1e-9), precisions / (1 + doubt * precisions)
 
 
@@ -107,32 +113,45 @@ def _slow_part(values: Array, weights: Array) -> Array:
 
 def _solve(bends: Array, bend_weights: Array, leads: Array, lead_weights: Array) -> Array:
     """The shifts that fit both measures best, by conjugate gradients."""
-
-    def bend(shifts: Array) -> Array:
-        out = shifts.copy()
-        out[:, 2:] -= shifts[:, :-2] / 2
-        out[:, :-2] -= shifts[:, 2:] / 2
-        return out
-
-    def normal(shifts: Array) -> Array:
-        bent = bend(shifts)
-        return np.asarray(bend(bend_weights * bent) + 2 * PULL_TOGETHER * bent + (lead_weights + PULL_TO_ZERO) * shifts)
-
-    shifts, residual = np.zeros_like(bends), bend(bend_weights * bends) + lead_weights * leads
-    direction, size = residual.copy(), np.square(residual).sum(axis=1, keepdims=True)
+    above, below = _field_neighbours(bend_weights)
+    # The normal equations join each line to the two above it in its field and the two below.
+    diagonals = np.stack(
+        [
+            above / 4,
+            -(above + bend_weights) / 2 - PULL_TOGETHER,
+            bend_weights + (above + below) / 4 + 2 * PULL_TOGETHER + lead_weights + PULL_TO_ZERO,
+            -(below + bend_weights) / 2 - PULL_TOGETHER,
+            below / 4,
+        ],
+        axis=1,
+    )
+    pulls = bend_weights * bends
+    shifts, residual = np.zeros_like(bends), pulls - np.add(*_field_neighbours(pulls)) / 2 + lead_weights * leads
+    padded = np.zeros((len(bends), bends.shape[1] + 8))
+    direction, around = padded[:, 4:-4], sliding_window_view(padded, bends.shape[1], axis=1)[:, ::2]
+    direction[:], size = residual, np.vecdot(residual, residual)
     for _ in range(ITERATIONS):
-        change = normal(direction)
-        step = size / ((direction * change).sum(axis=1, keepdims=True) + 1e-12)
-        shifts, residual = shifts + step * direction, residual - step * change
-        last_size, size = size, np.square(residual).sum(axis=1, keepdims=True)
-        direction = residual + size / (last_size + 1e-12) * direction
+        change = np.einsum("pdl,pdl->pl", diagonals, around)
+        step = (size / (np.vecdot(direction, change) + 1e-12))[:, None]
+        shifts += step * direction
+        residual -= step * change
+        last_size, size = size, np.vecdot(residual, residual)
+        direction *= (size / (last_size + 1e-12))[:, None]
+        direction += residual
     return shifts
+
+
+def _field_neighbours(values: Array) -> tuple[Array, Array]:
+    """For each line, the value of the line above it in its field and of the one below, or zero."""
+    above, below = np.zeros((2, *values.shape))
+    above[:, 2:], below[:, :-2] = values[:, :-2], values[:, 2:]
+    return above, below
 
 
 def _moved_back(plane: Plane, shifts: Array, depth: int) -> Plane:
     """Each row by its own shift, with Catmull-Rom."""
     whole, columns, margin = np.floor(shifts).astype(int), plane.shape[1], LARGEST_SHIFT + 2
-    padded = np.lib.stride_tricks.sliding_window_view(np.pad(plane, ((0, 0), (margin, margin)), "edge"), columns + 3, 1)
+    padded = sliding_window_view(np.pad(plane, ((0, 0), (margin, margin)), "edge"), columns + 3, 1)
     rows, t = padded[np.arange(len(plane)), whole + margin - 1].astype("i2" if depth == 8 else "i4"), shifts - whole
     cubic = np.array([((2 - t) * t - 1) * t, (3 * t - 5) * t * t + 2, ((4 - 3 * t) * t + 1) * t, (t - 1) * t * t]) / 2
     # Rounding the running sum keeps the taps' sum at 1.
