@@ -3,6 +3,7 @@
 import ctypes
 import json
 import subprocess
+import time
 from fractions import Fraction
 
 import av
@@ -55,8 +56,9 @@ class Desk:
 
     def settled(self):
         def same_twice():
-            first, second = self.screenshot(), self.screenshot()
-            return [first] if (first == second).all() else None
+            first = self.screenshot()
+            time.sleep(0.3)  # on a busy machine, two shots in a row can fall between two frames
+            return [first] if (first == self.screenshot()).all() else None
 
         return wait_for(same_twice, 20)[0]
 
