@@ -43,10 +43,10 @@ def assert_alike(torch, trained, weights):
 
 @pytest.mark.parametrize("name", [name for each in METHODS.values() if each.mends_tape for name in each.weights])
 def test_the_shipped_networks_run_as_they_were_trained(torch, name):
-    from training.restore.__main__ import RECIPES
+    from training.restore.__main__ import size_of
     from training.restore.network import Network as Trained
 
-    trained, weights = Trained(RECIPES[name.removeprefix("restore-")].size, guided="tape" in name), read_weights(name)
+    trained, weights = Trained(size_of(name), guided="tape" in name), read_weights(name)
     trained.start_from(weights)
     assert_alike(torch, trained, weights)
 

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 
 from training.optimiser import Soap
-from training.restore.examples import FRAMES_PER_SHOT, SIDE
+from training.restore.examples import FRAMES_PER_SHOT, INPUTS, SIDE
 from training.restore.network import Network
 
 PAIRS, PATCH = 6, 28
@@ -22,8 +22,6 @@ STEPS_PER_BASIS = 50
 TRAIT_JITTER = 0.06  # keeps the judge from telling the shots apart by their traits
 ERROR_FLOORS = 1.0, 0.5  # squared levels of luma and chroma; keep flat patches from ruling the loss
 NOISE_SHARE, FLICKER_SHARE = 0.03, 0.6
-TEACHER_SHARE = 0.8
-INPUTS = "own", "guides", "theirs", "present", "traits"
 
 
 def batch(files: Sequence[np.ndarray], rng: np.random.Generator, *, fields: bool) -> list[Tensor]:
@@ -79,14 +77,6 @@ def validate(network: Network, examples: np.ndarray, *, fields: bool) -> np.ndar
         )
         gains.append(10 * ((before + 1 / 12) / (after + 1 / 12)).log10())
     return torch.stack(gains).mean(0).numpy()
-
-
-@torch.no_grad()
-def teach(teacher: Network, examples: np.ndarray) -> None:
-    """Mix a larger network's answers into the true ones. They leave out what no network can know."""
-    for shot in examples.reshape(-1, FRAMES_PER_SHOT):
-        answers = teacher(*(torch.from_numpy(shot[name].copy()) for name in INPUTS)).numpy()
-        shot["answer"] += TEACHER_SHARE * (answers - shot["answer"])
 
 
 def descend(

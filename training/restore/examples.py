@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import torch
 
 from training.material import save_examples
-from training.restore.shots import COLUMNS, FRAMES, ROWS, Library
+from training.restore.network import ANSWERS, LARGE, Network, Size
+from training.restore.shots import COLUMNS, FRAMES, ROWS, Library, Random
 from training.restore.spoil import Spoiled, spoil
 from training.tape import spoil as tape
 from vidinterp._kernels.canvas import as_canvas
@@ -20,36 +22,69 @@ from vidinterp._methods.restore.guidance import GUIDES
 from vidinterp._methods.restore.reference import Reference
 from vidinterp._picture.taps import TAP_BITS, Axis, filter_taps
 
-REACH = 3  # frames on either side
 SIDE = 56  # blocks kept of each frame
-ANSWERS = 16 + 8 + 4  # corrections to luma and chroma, and the noise in the block's own luma
-EXAMPLE = np.dtype(
-    [
-        ("own", np.float16, (features.OWN, SIDE, SIDE)),
-        ("guides", np.float16, (GUIDES, SIDE, SIDE)),
-        ("theirs", np.float16, (2 * REACH, features.THEIRS, SIDE, SIDE)),
-        ("answer", np.float16, (ANSWERS, SIDE, SIDE)),
-        ("present", np.float32, 2 * REACH),
-        ("traits", np.float32, TRAITS),
-    ]
-)
 SHOTS_PER_FILE, FRAMES_PER_SHOT = 80, 3  # those are consecutive, and show the same place
+INPUTS = "own", "guides", "theirs", "present", "traits"
+TEACHER_SHARE = 0.8
 
 
-def write_examples(path: Path, library: Library, seed: list[int], *, fields: bool, is_tape: bool) -> None:
-    rng, shape = np.random.default_rng(seed), (ROWS // 2, COLUMNS // 2)
-    frames = Frame(shape), *(Reference(shape) for _ in range(2 * REACH))
-    evidence, examples = Evidence(frames[0], REACH, guided=is_tape), np.zeros(SHOTS_PER_FILE * FRAMES_PER_SHOT, EXAMPLE)
-    places: Iterator[np.void] = iter(examples)
+class Moment(NamedTuple):
+    """Which part of a shot becomes examples."""
+
+    first: int  # frame
+    pace: int  # the frames from one neighbour to the next, or 0 for none
+    corner: np.ndarray  # in blocks
+
+
+class Measurer:
+    """Turns shots into examples by the kernels of `restore`, or by the quicker ones of `restore-fast`."""
+
+    def __init__(self, size: Size, *, fields: bool, is_tape: bool) -> None:
+        shape, count = (ROWS // 2, COLUMNS // 2), 2 * size.reach
+        self._frames = Frame(shape), *(Reference(shape) for _ in range(count))
+        self._evidence = Evidence(self._frames[0], size.reach, guided=is_tape, fast=size != LARGE)
+        self._fields = fields
+        self._example = np.dtype(
+            [
+                ("own", np.float16, (features.OWN, SIDE, SIDE)),
+                ("guides", np.float16, (GUIDES * is_tape, SIDE, SIDE)),
+                ("theirs", np.float16, (count, features.THEIRS, SIDE, SIDE)),
+                ("answer", np.float16, (ANSWERS, SIDE, SIDE)),
+                ("present", np.float32, count),
+                ("traits", np.float32, TRAITS),
+            ]
+        )
+
+    def __call__(self, spoiled: Spoiled, moment: Moment) -> np.ndarray:
+        examples = np.zeros(FRAMES_PER_SHOT, self._example)
+        for index, out in enumerate(examples, moment.first):
+            _measure(spoiled, index, moment.pace, moment.corner, self._frames, self._evidence, out, fields=self._fields)
+        return examples
+
+
+def write_examples(
+    path: Path, library: Library, seed: list[int], size: Size, teacher: Network | None, *, fields: bool, is_tape: bool
+) -> None:
+    """A teacher's answers are mixed into the true ones. They leave out what no network can know."""
+    rng, shots = np.random.default_rng(seed), []
+    measure, measure_for_teacher = (Measurer(each, fields=fields, is_tape=is_tape) for each in (size, LARGE))
     spoiling = functools.partial(tape.spoil, held_back=library.held_back) if is_tape else spoil
     for _ in range(SHOTS_PER_FILE):
-        spoiled = spoiling(library.shot(rng), rng, fields=fields)
-        first, corner = rng.choice([0, 2, 3, 3, 3, 4, 4, 4, 5, 7]), rng.integers(np.array(shape) // 2 - SIDE + 1)
-        pace = 2 if fields and rng.random() < 0.04 else 1  # one frame for each pair of fields
-        reach = 0 if rng.random() < (0.03 if fields else 0.08) else pace
-        for index in range(first, first + FRAMES_PER_SHOT):
-            _measure(spoiled, index, reach, corner, frames, evidence, next(places), fields=fields)
-    save_examples(path, examples)
+        spoiled, moment = spoiling(library.shot(rng), rng, fields=fields), _any_moment(rng, fields=fields)
+        shots.append(examples := measure(spoiled, moment))
+        if teacher:
+            given = measure_for_teacher(spoiled, moment)
+            with torch.no_grad():
+                answers = teacher(*(torch.from_numpy(given[name].copy()) for name in INPUTS)).numpy()
+            examples["answer"] += TEACHER_SHARE * (answers - examples["answer"])
+    save_examples(path, np.concatenate(shots))
+
+
+def _any_moment(rng: Random, *, fields: bool) -> Moment:
+    first = rng.choice([0, 2, 3, 3, 3, 4, 4, 4, 5, 7])
+    corner = rng.integers(np.array([ROWS, COLUMNS]) // 4 - SIDE + 1)
+    pace = 2 if fields and rng.random() < 0.04 else 1  # one frame for each pair of fields
+    return Moment(first, 0 if rng.random() < (0.03 if fields else 0.08) else pace, corner)
 
 
 def _measure(

@@ -10,13 +10,13 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from training.restore.examples import ANSWERS, REACH
 from vidinterp._methods.restore import features as f
 from vidinterp._methods.restore.evidence import TRAITS
 from vidinterp._methods.restore.guidance import GUIDES
 from vidinterp._methods.restore.weights import FORMAT_VERSION, Weights
 
 JUDGE = 48
+ANSWERS = 16 + 8 + 4  # corrections to luma and chroma, and the noise in the block's own luma
 CUES = f.SIN_ACROSS - f.NEAR  # of a neighbour, that the gate reads
 FUSED = 5 * f.LUMA + 2 * 2 + 3
 UNIT = 8.0  # levels
@@ -30,7 +30,7 @@ class Size(NamedTuple):
     reach: int  # frames on either side
 
 
-LARGE, MEDIUM, SMALL = Size(32, 5, 12, REACH), Size(24, 4, 8, 2), Size(16, 4, 8, 2)
+LARGE, SMALL = Size(32, 5, 12, 3), Size(16, 4, 8, 2)
 
 
 class Network(nn.Module):
@@ -60,9 +60,6 @@ class Network(nn.Module):
         self.last = weight(ANSWERS, channels, 3, 3, gain=0.05)
 
     def forward(self, own: Tensor, guides: Tensor, theirs: Tensor, present: Tensor, traits: Tensor) -> Tensor:
-        if 2 * (reach := len(self.gate_distance)) < present.shape[1]:  # the examples have more neighbours
-            theirs, present = (each.unflatten(1, (2, -1))[:, :, :reach].flatten(1, 2) for each in (theirs, present))
-            traits = torch.cat([traits[:, :-1], present.mean(1, keepdim=True)], 1)
         judged = functional.relu(traits @ self.judge_in.T + self.judge_bias)
         gate, first_gain, first_bias, biases, last_gain = (judged @ self.judge_out.T + self.usual).split(
             self.settings, 1

@@ -75,6 +75,8 @@ class Recorder:
             self._tape(signal, self._noise / np.sqrt(generations), is_first=generation == 0)
         if generations and rng.random() < 0.45:
             self._composite(signal)
+        if rng.random() < 0.14:
+            add_interference(signal, rng)
         self._capture(signal, self._noise * rng.uniform(0, 0.4 if generations else 0.8))
         return signal
 
@@ -201,6 +203,21 @@ class Recorder:
         signal.luma = signal.luma + self._white(signal.luma.shape, spectrum, noise)
         spectrum = responses.one_pole_cascade(log_uniform(rng, 0.03, 0.2), 2)
         signal.chroma = signal.chroma + self._white(signal.chroma.shape, spectrum, noise * rng.uniform(0.3, 1.5))
+
+
+def add_interference(signal: Signal, rng: Random) -> None:
+    """A stray carrier beats with the colour's or the luma's, and draws a herringbone that is new in each field."""
+    fields, lines, columns = signal.luma.shape
+    is_colour = rng.random() < 0.75
+    along = log_uniform(rng, 0.015, 0.14) if is_colour else rng.uniform(0.06, 0.35)  # turns a pixel
+    bends = rng.uniform(0, 0.12) * line_noise((fields, lines), 0.99, rng)
+    by_line = np.cumsum(rng.uniform(-0.5, 0.5) + bends, axis=1) + rng.random((fields, 1))
+    angle = (2 * np.pi * (along * np.arange(columns) + by_line[..., None])).astype(np.float32)
+    if is_colour:
+        waves = np.stack([np.sin(angle), np.sin(angle + np.float32(rng.uniform(0, 2 * np.pi)))])
+        signal.chroma = signal.chroma + np.float32(log_uniform(rng, 1.5, 12)) * waves
+    else:
+        signal.luma = signal.luma + np.float32(log_uniform(rng, 1, 5)) * np.sin(angle)
 
 
 def add_jitter(signal: Signal, pixels: float, rng: Random) -> np.ndarray:

@@ -15,7 +15,7 @@ from training.tape import capture, responses
 from training.tape.responses import FLAT, FREQUENCIES, Response, along_lines
 from training.tape.signal_path import Recorder, Signal, add_dropouts, add_jitter, log_uniform
 
-PLAIN_SHARE = 0.3  # of the shots are only soft and noisy, or clean; a source may be taken for tape wrongly
+PLAIN_SHARE = 0.35  # of the shots are only soft and noisy, or clean; a source may be taken for tape wrongly
 DIGITAL_CAMERA_SHARES = {True: 0.07, False: 0.14}  # of fields and of frames: DV, and old phones' and web video
 EQUALISER_DAMPING = 0.1  # keeps its gain to about 2
 

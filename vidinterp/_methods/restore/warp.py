@@ -34,7 +34,7 @@ class Blocks(NamedTuple):
 ORDER = 0, 2, 4, 6, 1, 3, 5, 7
 RUN = len(ORDER)
 # For luma and for chroma.
-FINEST, FASTEST = (Blocks(6, 8), Blocks(6, 4)), (Blocks(4, 2), Blocks(2, 2))
+FINEST, FASTEST = (Blocks(6, 8), Blocks(6, 4)), (Blocks(4, 2), Blocks(4, 2))
 
 
 def _slope(step: int, overlap: int) -> Array:
