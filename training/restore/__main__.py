@@ -35,12 +35,12 @@ class Recipe(NamedTuple):
 RECIPES = {
     "fields": Recipe(22, 36_000),
     "frames": Recipe(22, 36_000),
-    "tape-fields": Recipe(52, 90_000, start="fields"),
-    "tape-frames": Recipe(44, 45_000, start="tape-fields"),
+    "tape-fields": Recipe(52, 72_000, start="fields"),
+    "tape-frames": Recipe(22, 14_000, start="tape-fields"),
     "fast-frames": Recipe(44, 120_000, chroma_share=0.9),
-    "fast-fields": Recipe(40, 70_000, start="fast-frames", chroma_share=0.9),
-    "fast-tape-fields": Recipe(40, 60_000, start="fast-fields", chroma_share=0.6),
-    "fast-tape-frames": Recipe(32, 35_000, start="fast-tape-fields", chroma_share=0.6),
+    "fast-fields": Recipe(22, 36_000, start="fast-frames", chroma_share=0.9),
+    "fast-tape-fields": Recipe(22, 24_000, start="fast-fields", chroma_share=0.6),
+    "fast-tape-frames": Recipe(14, 10_000, start="fast-tape-fields", chroma_share=0.6),
 }
 
 
