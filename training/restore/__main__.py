@@ -26,7 +26,7 @@ HELD_BACK_FILES = 2
 
 
 class Recipe(NamedTuple):
-    files: int  # of examples, about 200 MB each
+    files: int  # of examples, 150 to 220 MB each
     steps: int
     start: str | None = None  # the network that it begins as
     chroma_share: float = 0.45  # of the loss, beside luma's 1
