@@ -62,9 +62,9 @@ def _likeness(luma: Array, chroma: Array) -> Array:
     own = tiles(strips(luma, 0), 0)
     luma_energy = np.vecdot(own, own) + LUMA_FLOOR * size
     scores = np.empty((len(DOWN), len(ACROSS)))
-    for column, across in enumerate(ACROSS):
+    for column, across in enumerate(ACROSS.tolist()):
         moved_across = strips(chroma, across)
-        for row, down in enumerate(DOWN):
+        for row, down in enumerate(DOWN.tolist()):
             moved = tiles(moved_across, down)
             shared = np.square(np.vecdot(moved, own[:, None])).sum(axis=1)
             chroma_energy = np.vecdot(moved, moved).sum(axis=1) + CHROMA_FLOOR * size
